@@ -1,0 +1,13 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  resolve: { alias: { "@": import.meta.dirname } },
+  test: {
+    include: ["{lib,server,components}/**/*.test.ts"],
+    // Generous on purpose: tests wait for conditions, so these bounds only end a hung run.
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+    expect: { poll: { timeout: 30_000, interval: 25 } },
+    maxWorkers: 3,
+  },
+});
