@@ -27,8 +27,8 @@ export function hexDump(data: Uint8Array, maxBytes = data.length): string {
   return omitted > 0 ? `${dump}\n… bytes not shown: ${omitted.toLocaleString("en-US")}` : dump;
 }
 
-// Skipped: a dump's offset and ASCII columns, separators and prefixes. Captured: a run of digits.
-const PIECE = /^[\da-f]{8}:(?=\s)|\|.{1,16}\|[ \t]*$|[\s,]|(?:0x|\\x)?([\da-f]+)/imy;
+// Skipped: a dump's offset and ASCII columns, separators and prefixes. Captured: a byte's digits.
+const PIECE = /^[\da-f]{8}:(?=\s)|\|.{1,16}\|[ \t]*$|[\s,]|(?:0x|\\x)?([\da-f]{1,2})/imy;
 
 /** Reads pairs of digits in any case and spacing, with or without `0x` or `\x`, and whole dumps. */
 export function parseHex(text: string): Uint8Array {
@@ -39,13 +39,11 @@ export function parseHex(text: string): Uint8Array {
     const match = PIECE.exec(text);
     if (!match) throw new TextError(`Expected a hex digit but found ${describeAt(text, at)}`, text, at);
     const digits = match[1] ?? "";
-    if (digits.length % 2 !== 0) {
+    if (digits.length === 1) {
       const end = PIECE.lastIndex;
       throw new TextError(`Expected a byte's second hex digit but found ${describeAt(text, end)}`, text, end);
     }
-    for (let pair = 0; pair < digits.length; pair += 2) {
-      data[length++] = Number.parseInt(digits.slice(pair, pair + 2), 16);
-    }
+    if (digits) data[length++] = Number.parseInt(digits, 16);
   }
   return data.slice(0, length);
 }

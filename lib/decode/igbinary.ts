@@ -121,18 +121,12 @@ class IgbinaryParser {
     }
     if (!isIn(tag, ARRAY)) throw this.reader.unknown("object type");
     const entries = this.entries(tag, place);
-    for (const [key] of entries) this.charge(key);
+    for (const [key] of entries) this.budget.spendOnName(key);
     return phpObject(className, entries);
   }
 
   private name(value: Value): string {
-    this.charge(value);
+    this.budget.spendOnName(value);
     return nameOf(value);
-  }
-
-  /** Two bytes can repeat a name of megabytes, and each use of a name reads all of it. */
-  private charge(name: Value): void {
-    if (typeof name === "string") this.budget.spend(name.length >> 8);
-    else if (isType(name, "bytes")) this.budget.spend(name.data.length >> 4);
   }
 }

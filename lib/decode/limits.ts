@@ -1,4 +1,5 @@
 import { HotsetError } from "@/lib/errors";
+import { isType, type Value } from "./value";
 
 const MIB = 1024 * 1024;
 
@@ -35,5 +36,11 @@ export class ItemBudget {
   spend(items = 1): void {
     this.left -= items;
     if (this.left < 0) throw overLimit(`it holds more than ${MAX_ITEMS.toLocaleString("en-US")} items`);
+  }
+
+  /** A few bytes can refer to a name of megabytes, and each use of a name reads all of it. */
+  spendOnName(name: Value): void {
+    if (typeof name === "string") this.spend(name.length >> 8);
+    else if (isType(name, "bytes")) this.spend(name.data.length >> 4);
   }
 }

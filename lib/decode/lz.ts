@@ -5,15 +5,12 @@ import type { Reader } from "./reader";
 export class LzOutput {
   length = 0;
 
-  constructor(
-    private readonly maxBytes: number,
-    readonly buffer?: Uint8Array,
-  ) {}
+  constructor(private readonly buffer?: Uint8Array) {}
 
   literal(reader: Reader, length: number): void {
     const start = reader.skip(length);
-    this.buffer?.set(reader.data.subarray(start, start + length), this.length);
-    this.grow(length);
+    this.buffer?.set(reader.data.subarray(start, reader.at), this.length);
+    this.length += length;
   }
 
   repeat(reader: Reader, distance: number, length: number): void {
@@ -21,20 +18,17 @@ export class LzOutput {
     const { buffer, length: start } = this;
     // Byte by byte, because a match may overlap what it writes.
     if (buffer) for (let at = start; at < start + length; at++) buffer[at] = buffer[at - distance] ?? 0;
-    this.grow(length);
-  }
-
-  private grow(length: number): void {
     this.length += length;
-    if (this.length > this.maxBytes) throw inflatesTooFar();
   }
 }
 
 /** Runs `decode` twice: to check and measure, then to fill. A bomb is refused before any allocation. */
 export function measureThenFill(maxBytes: number, decode: (output: LzOutput) => void): Uint8Array {
-  const measured = new LzOutput(maxBytes);
+  const measured = new LzOutput();
   decode(measured);
+  // Only now, so that data which is not of this format at all is never called too large.
+  if (measured.length > maxBytes) throw inflatesTooFar();
   const buffer = new Uint8Array(measured.length);
-  decode(new LzOutput(maxBytes, buffer));
+  decode(new LzOutput(buffer));
   return buffer;
 }

@@ -18,14 +18,15 @@ const EVIDENCE = {
   everydayFloat: 9,
   container: 1,
   string: 3,
-  stringKey: 2,
+  stringKey: 3.5,
   letter: 1.4,
   controlCharacter: -1.5,
   opaque: -5,
   oddKey: -8,
+  longBinary: 12,
   timestamp: 12,
 };
-const neededEvidence = (length: number) => Math.min(7 + length / 2, 20);
+const neededEvidence = (length: number) => Math.min(7 + length / 3, 20);
 
 const TIMESTAMP = -1;
 /** The furthest that a JavaScript date reaches. */
@@ -46,7 +47,7 @@ export function parseMsgpack(data: Uint8Array): { value: Value; convincing: bool
 }
 
 class MsgpackParser {
-  evidence = -EVIDENCE.container;
+  evidence = 0;
   private readonly budget = new ItemBudget();
 
   constructor(private readonly reader: Reader) {}
@@ -63,7 +64,7 @@ class MsgpackParser {
     if (tag < 0xc0) return this.string(tag - 0xa0);
     if (tag === 0xc1) throw reader.unknown("type");
     if (tag < 0xc4) return this.weigh(EVIDENCE.constant, tag === 0xc0 ? null : tag === 0xc3);
-    if (tag < 0xc7) return { type: "bytes", data: reader.bytes(reader.uint(1 << (tag - 0xc4))) };
+    if (tag < 0xc7) return this.binary(reader.uint(1 << (tag - 0xc4)));
     if (tag < 0xca) return this.extension(reader.uint(1 << (tag - 0xc7)));
     if (tag < 0xcc) return this.float(tag === 0xca ? reader.float32() : reader.float64());
     if (tag < 0xd4) {
@@ -87,6 +88,13 @@ class MsgpackParser {
   private float(value: number): Value {
     const isEveryday = value === 0 || (Math.abs(value) > 1e-6 && Math.abs(value) < 1e13);
     return this.weigh(isEveryday ? EVIDENCE.everydayFloat : 0, floatValue(value));
+  }
+
+  private binary(length: number): Value {
+    return this.weigh(length > 15 ? EVIDENCE.longBinary : 0, {
+      type: "bytes",
+      data: this.reader.bytes(length),
+    });
   }
 
   private string(length: number): Value {

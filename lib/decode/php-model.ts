@@ -48,6 +48,7 @@ export function referTo(target: Place, budget: ItemBudget): Value {
   const path: Path = [];
   for (let place = target; place.parent; place = place.parent) {
     const key = place.key ?? null;
+    budget.spendOnName(key);
     path.unshift(typeof key === "string" ? unmangle(key).name : key);
   }
   return { type: "ref", path };

@@ -144,6 +144,8 @@ class PhpParser {
     // A class that calls serialize() for its payload uses up reference numbers of the outer value.
     // Without counting them, every later reference would point at the wrong thing.
     if (looksLikePhp(payload)) {
+      // Payloads nest, and each level keeps a copy of all the levels inside it.
+      this.budget.spend(payload.length >> 5);
       const slotCount = this.slots.length;
       try {
         new PhpParser(new Reader(payload), this.budget, this.slots).whole(placeIn(place, "data"));

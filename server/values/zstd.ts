@@ -25,8 +25,10 @@ export function inflateZstd(data: Uint8Array, maxBytes: number, timeoutMs = MAX_
     return runWork.runInContext(watched, { timeout: timeoutMs });
   } catch (error) {
     // The timeout's error belongs to the other context, so it is no instance of this one's Error.
-    if (error instanceof Error) throw error;
-    throw overLimit(`inflating it takes over ${timeoutMs} ms`);
+    const code = typeof error === "object" && error !== null && "code" in error ? error.code : undefined;
+    throw code === "ERR_SCRIPT_EXECUTION_TIMEOUT"
+      ? overLimit(`inflating it takes over ${timeoutMs} ms`)
+      : error;
   } finally {
     watched.work = undefined;
   }
