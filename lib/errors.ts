@@ -10,6 +10,8 @@ export type ErrorCode =
   | "confirm"
   /** Hotset's own login is missing or wrong. */
   | "login"
+  /** Too many wrong passwords. */
+  | "throttled"
   /** Hotset refuses the write. */
   | "read-only"
   /** Redis refuses this user the command, key or channel. */

@@ -1,0 +1,70 @@
+import type { Problem } from "@/lib/errors";
+
+export const RANGE_SECONDS = { "5m": 300, "15m": 900, "1h": 3600, "6h": 21_600, "24h": 86_400 } as const;
+export type Range = keyof typeof RANGE_SECONDS;
+export const RANGES = Object.keys(RANGE_SECONDS) as [Range, ...Range[]];
+
+export const TARGET_HIT_RATIO = 0.8;
+
+/** Given per second. */
+export const RATES = [
+  "hits",
+  "misses",
+  "commands",
+  "commandUsec",
+  "evicted",
+  "expired",
+  "bytesIn",
+  "bytesOut",
+] as const;
+/** Given as the mean over the interval. `partial` is 1 while a node is left out. */
+export const LEVELS = ["memory", "maxMemory", "clients", "keys", "pingMs", "partial"] as const;
+export const MEASURES = [...RATES, ...LEVELS] as const;
+export type Measure = (typeof MEASURES)[number];
+export type Figures = Record<Measure, number>;
+
+export interface Point extends Figures {
+  atMs: number;
+  /** Nothing is known between the previous point and this one. */
+  afterGap: boolean;
+}
+
+export const MARK_KINDS = ["restart", "reset", "failover"] as const;
+export interface Mark {
+  atMs: number;
+  kind: (typeof MARK_KINDS)[number];
+}
+
+export interface CommandShare {
+  name: string;
+  calls: number;
+  usec: number;
+}
+
+export interface NodeStatus {
+  address: string;
+  role: "primary" | "replica";
+  problem: Problem | null;
+}
+
+export interface ServerFacts {
+  version: string;
+  policy: string;
+  uptimeSeconds: number;
+}
+
+export interface Vitals {
+  /** Degraded: some nodes answer and some do not. */
+  state: "connecting" | "up" | "degraded" | "down";
+  /** Why it is down or degraded; or, while up, why there are no figures. */
+  problem: Problem | null;
+  nodes: NodeStatus[];
+  facts: ServerFacts | null;
+  /** Over the last few seconds. */
+  recent: Figures | null;
+}
+
+/** Null without reads: that is neither 0% nor 100%. */
+export function hitRatio({ hits, misses }: { hits: number; misses: number }): number | null {
+  return hits + misses > 0 ? hits / (hits + misses) : null;
+}

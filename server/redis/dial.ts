@@ -1,0 +1,84 @@
+import { once } from "node:events";
+import { readFile } from "node:fs/promises";
+import net from "node:net";
+import tls from "node:tls";
+import { systemCode } from "@/lib/errors";
+import { within } from "@/lib/promises";
+import type { Target } from "@/lib/schemas/connection";
+import { parseAddress } from "@/lib/targets/address";
+import { ConnectError, explainNetworkFailure, explainTlsFailure } from "./connect-error";
+import { timeoutError } from "./silence";
+
+const TCP_TIMEOUT_MS = 3000;
+const TLS_TIMEOUT_MS = 3000;
+const KEEP_ALIVE_MS = 15_000;
+
+async function readPem(value: string, what: string): Promise<string | undefined> {
+  if (value === "" || value.includes("-----BEGIN")) return value || undefined;
+  try {
+    return await readFile(value, "utf8");
+  } catch (error) {
+    // The value is not repeated: it may be a key pasted without its first line.
+    throw new ConnectError(
+      "tls",
+      `The ${what} is neither PEM text nor a readable file (${systemCode(error)}).`,
+      "invalid",
+    );
+  }
+}
+
+async function tlsOptions(target: Target, host: string): Promise<tls.ConnectionOptions> {
+  const seed = parseAddress(target.addresses[0] ?? "");
+  // Clusters and sentinels announce bare IP addresses, while certificates name the host the user typed.
+  const typedHost = net.isIP(host) && seed && "host" in seed ? seed.host : host;
+  const name = target.tlsServerName || typedHost;
+  return {
+    ca: await readPem(target.tlsCa, "CA certificate"),
+    cert: await readPem(target.tlsCert, "client certificate"),
+    key: await readPem(target.tlsKey, "client key"),
+    servername: net.isIP(name) ? undefined : name,
+    rejectUnauthorized: target.tlsVerify,
+    checkServerIdentity: (_, certificate) =>
+      tls.checkServerIdentity(name, certificate) && tls.checkServerIdentity(host, certificate),
+  };
+}
+
+async function opened<T extends net.Socket>(socket: T, event: string, timeoutMs: number): Promise<T> {
+  // Owners learn of failures through "close"; an error without a listener would end the process.
+  socket.on("error", () => {});
+  try {
+    if (!(await within(timeoutMs, once(socket, event)))) throw timeoutError();
+    return socket;
+  } catch (error) {
+    socket.destroy();
+    throw error;
+  }
+}
+
+/** Opens the transport to one server: name look-up, TCP or Unix socket, then TLS. */
+export async function dial(address: string, target: Target): Promise<net.Socket> {
+  const endpoint = parseAddress(address);
+  if (!endpoint) throw new ConnectError("name", `${address} is not a usable address.`);
+  const secure = target.tls && "host" in endpoint ? await tlsOptions(target, endpoint.host) : null;
+
+  const socket = net.connect({
+    ...endpoint,
+    noDelay: true,
+    keepAlive: true,
+    keepAliveInitialDelay: KEEP_ALIVE_MS,
+  });
+  let resolving = "host" in endpoint && !net.isIP(endpoint.host);
+  socket.once("lookup", (error) => {
+    resolving = Boolean(error);
+  });
+  await opened(socket, "connect", TCP_TIMEOUT_MS).catch((error) => {
+    throw explainNetworkFailure(address, resolving ? Object.assign(error, { code: "ENOTFOUND" }) : error);
+  });
+  if (!secure) return socket;
+  try {
+    return await opened(tls.connect({ ...secure, socket }), "secureConnect", TLS_TIMEOUT_MS);
+  } catch (error) {
+    socket.destroy();
+    throw explainTlsFailure(address, error);
+  }
+}

@@ -1,0 +1,144 @@
+import { serial, within } from "@/lib/promises";
+import type { Command } from "./reply";
+
+/*
+ * Redis counts Hotset's look-ups as hits and misses, and its commands as traffic. The ledger records
+ * what Hotset sent to one server, so that it can be taken out again.
+ *
+ * A reading of INFO and the ledger must describe the same moment, though commands travel on several
+ * connections. So a reading waits for the exchanges in flight, and new ones wait for the reading.
+ *
+ * When the server's counters restart, only what Hotset sent since then may be subtracted. The moment is
+ * unknown, but it lies after the last reading: the newest entries are kept for as long as the server's
+ * own command counts have room for them.
+ */
+
+export interface LookUps {
+  hits: number;
+  misses: number;
+}
+
+export interface Usage extends LookUps {
+  /** By lower-case command name, without the subcommand. */
+  calls: Map<string, number>;
+}
+
+/** A stalled server must not let one side's timeout add to the other's. */
+const MAX_WAIT_MS = 750;
+/** Entries since the last reading; older ones are folded into the total. */
+const MAX_RECENT_ENTRIES = 4096;
+
+const emptyUsage = (): Usage => ({ hits: 0, misses: 0, calls: new Map() });
+
+function add(total: Usage, entry: Usage): void {
+  total.hits += entry.hits;
+  total.misses += entry.misses;
+  for (const [name, calls] of entry.calls) total.calls.set(name, (total.calls.get(name) ?? 0) + calls);
+}
+
+export function usageOf(commands: readonly Command[], lookUps: LookUps = { hits: 0, misses: 0 }): Usage {
+  const calls = new Map<string, number>();
+  for (const [name] of commands) {
+    const lowerCase = name.toLowerCase();
+    calls.set(lowerCase, (calls.get(lowerCase) ?? 0) + 1);
+  }
+  return { ...lookUps, calls };
+}
+
+/** A server's raw counters at one reading. */
+export interface Counters extends Usage {
+  runId: string;
+}
+
+export class Ledger {
+  private total = emptyUsage();
+  private recent: Usage[] = [];
+  private previous: Counters | undefined;
+  private epoch = 0;
+  private readonly inFlight = new Set<Promise<unknown>>();
+  private reading: Promise<unknown> | undefined;
+  private readonly oneReadingAtATime = serial();
+
+  record(usage: Usage): void {
+    if (this.recent.push(usage) <= MAX_RECENT_ENTRIES) return;
+    for (const entry of this.recent.splice(0, MAX_RECENT_ENTRIES / 2)) add(this.total, entry);
+  }
+
+  /** Runs an exchange that records its usage before it settles. Never use it for a blocking command. */
+  async track<T>(run: () => Promise<T>): Promise<T> {
+    if (this.reading) await within(MAX_WAIT_MS, this.reading);
+    const running = run();
+    this.inFlight.add(running);
+    try {
+      return await running;
+    } finally {
+      this.inFlight.delete(running);
+    }
+  }
+
+  /**
+   * Reads the server's counters with one INFO call, and returns them with Hotset's share.
+   * `epoch` changes when they have restarted.
+   */
+  read<T extends Counters>(fetch: () => Promise<T>): Promise<{ counters: T; own: Usage; epoch: number }> {
+    return this.oneReadingAtATime(() => {
+      const result = this.readAlone(fetch);
+      this.reading = result.catch(() => {});
+      return result.finally(() => {
+        this.reading = undefined;
+      });
+    });
+  }
+
+  private async readAlone<T extends Counters>(fetch: () => Promise<T>) {
+    // Lets exchanges that waited for the previous reading get in flight, so that they are seen.
+    await new Promise(setImmediate);
+    await within(MAX_WAIT_MS, Promise.allSettled(this.inFlight));
+    const counters = await fetch();
+    if (this.hasRestarted(counters)) {
+      this.epoch++;
+      this.total = emptyUsage();
+      for (const entry of this.recent.reverse()) {
+        if (!this.fits(entry, counters)) break;
+        add(this.total, entry);
+      }
+    } else {
+      for (const entry of this.recent) add(this.total, entry);
+    }
+    // INFO counts itself only after it has answered.
+    this.recent = [usageOf([["info"]])];
+    this.previous = counters;
+    return { counters, own: { ...this.total, calls: new Map(this.total.calls) }, epoch: this.epoch };
+  }
+
+  private hasRestarted(now: Counters): boolean {
+    const before = this.previous;
+    if (!before) return false;
+    // Traffic can carry hits past their old value within a second, but each reading adds an INFO call.
+    const infoCallsStalled =
+      now.calls.size > 0 && (now.calls.get("info") ?? 0) <= (before.calls.get("info") ?? 0);
+    return (
+      now.runId !== before.runId || now.hits < before.hits || now.misses < before.misses || infoCallsStalled
+    );
+  }
+
+  private fits(entry: Usage, counters: Counters): boolean {
+    const { hits, misses, calls } = this.total;
+    if (hits + entry.hits > counters.hits || misses + entry.misses > counters.misses) return false;
+    return [...entry.calls].every(
+      ([name, count]) => (calls.get(name) ?? 0) + count <= (counters.calls.get(name) ?? 0),
+    );
+  }
+}
+
+/** One ledger per server, shared by every connection to it. */
+export class Ledgers {
+  private readonly byAddress = new Map<string, Ledger>();
+
+  of(address: string): Ledger {
+    const key = address.toLowerCase().replace(/^(localhost|\[::1\]):/, "127.0.0.1:");
+    const ledger = this.byAddress.get(key) ?? new Ledger();
+    this.byAddress.set(key, ledger);
+    return ledger;
+  }
+}

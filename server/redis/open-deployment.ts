@@ -1,0 +1,63 @@
+import type { Target } from "@/lib/schemas/connection";
+import { ConnectError } from "./connect-error";
+import type { Deployment } from "./deployment";
+import { parseInfo } from "./info";
+import { asText, RedisError } from "./reply";
+import type { ClientOptions, Server } from "./server";
+import { clusterDeployment } from "./topologies/cluster";
+import { firstAnswer } from "./topologies/discovery";
+import { describeServices, sentinelDeployment } from "./topologies/sentinel";
+import { ServerPool } from "./topologies/server-pool";
+import { singleDeployment } from "./topologies/single";
+
+async function isClusterNode(server: Server): Promise<boolean> {
+  const link = await server.sharedLink(0);
+  const [info] = await link.pipeline([["INFO", "server"]]);
+  if (info instanceof RedisError) {
+    // INFO is renamed or forbidden on many managed servers; then only a cluster answers this.
+    const [slots] = await link.pipeline([["CLUSTER", "SLOTS"]]);
+    if (slots instanceof RedisError && slots.code === "unreachable") throw slots;
+    return Array.isArray(slots);
+  }
+  const fields = parseInfo(asText(info));
+  const mode = fields.get("redis_mode") ?? fields.get("server_mode");
+  if (mode !== "sentinel") return mode === "cluster";
+  throw new ConnectError(
+    "topology",
+    `${server.address} is a sentinel. Connect with redis+sentinel://${server.address}/<service>. ${await describeServices(link)}`,
+    "invalid",
+  );
+}
+
+async function detect(target: Target, options: ClientOptions): Promise<Deployment> {
+  const pool = new ServerPool(target, options);
+  try {
+    const { seed, isCluster } = await firstAnswer(pool.seeds(), async (seed) => ({
+      seed,
+      isCluster: await isClusterNode(seed),
+    }));
+    if (isCluster) return clusterDeployment(pool);
+    if (target.addresses.length === 1) return singleDeployment(seed);
+    throw new ConnectError(
+      "topology",
+      `${seed.address} is not part of a cluster, so give only one address.`,
+      "invalid",
+    );
+  } catch (error) {
+    pool.close();
+    throw error;
+  }
+}
+
+/** Finds out what kind of deployment the target is, and where its data lives. */
+export async function openDeployment(target: Target, options: ClientOptions): Promise<Deployment> {
+  const deployment =
+    target.kind === "sentinel" ? sentinelDeployment(target, options) : await detect(target, options);
+  try {
+    await deployment.layout();
+    return deployment;
+  } catch (error) {
+    deployment.close();
+    throw error;
+  }
+}

@@ -1,0 +1,137 @@
+import type { Socket } from "node:net";
+import { HotsetError } from "@/lib/errors";
+import type { Target } from "@/lib/schemas/connection";
+import { mapAddress } from "@/lib/targets/address";
+import { ConnectError, explainRefusal, explainSilence } from "./connect-error";
+import { dial } from "./dial";
+import { exchange } from "./exchange";
+import { type Ledger, type Ledgers, usageOf } from "./ledger";
+import { Link } from "./link";
+import { type Command, RedisError } from "./reply";
+
+export interface ClientOptions {
+  ledgers: Ledgers;
+  /** What CLIENT LIST shows. */
+  name: string;
+  /** Keeps reads from changing which keys count as recently used, on servers that can. */
+  noTouch: boolean;
+}
+
+/** One Redis process: how to reach it and log in, and the shared link to each database in use. */
+export class Server {
+  readonly ledger: Ledger;
+  private readonly dialled: string;
+  private readonly shared = new Map<number, Promise<Link>>();
+  private readonly sockets = new Set<Socket>();
+  /** Optional set-up commands. One that is refused is dropped, to spare the server's error log. */
+  private courtesies: Command[];
+  private closed = false;
+
+  constructor(
+    /** As the user typed it, or as the deployment announces it. */
+    readonly address: string,
+    private readonly target: Target,
+    options: ClientOptions,
+    private readonly isSentinel = false,
+  ) {
+    this.dialled = mapAddress(address, target.addressMap);
+    this.ledger = options.ledgers.of(this.dialled);
+    this.courtesies = [["CLIENT", "SETNAME", options.name]];
+    if (options.noTouch && !isSentinel) this.courtesies.push(["CLIENT", "NO-TOUCH", "ON"]);
+  }
+
+  /** A paused socket, logged in and on the database, for the direct RESP path. The caller destroys it. */
+  async openSocket(db: number): Promise<Socket> {
+    const socket = await dial(this.dialled, this.target).catch((error) => {
+      throw this.blameAnnouncement(error);
+    });
+    this.sockets.add(socket);
+    socket.once("close", () => this.sockets.delete(socket));
+    try {
+      if (this.closed) throw new HotsetError("unreachable", `The connection to ${this.address} was closed.`);
+      await this.logIn(socket);
+      await this.prepare(socket, db);
+      return socket;
+    } catch (error) {
+      socket.destroy();
+      throw error;
+    }
+  }
+
+  async openLink(db: number): Promise<Link> {
+    return Link.over(this.address, await this.openSocket(db), this.ledger);
+  }
+
+  /** Reconnects on demand, so a broken link heals at the next command and never replays an old one. */
+  async sharedLink(db: number): Promise<Link> {
+    const known = this.shared.get(db);
+    if (known) {
+      const link = await known;
+      if (link.isOpen) return link;
+      if (this.shared.get(db) !== known) return this.sharedLink(db);
+    }
+    const opening = this.openLink(db);
+    this.shared.set(db, opening);
+    opening.catch(() => this.shared.delete(db));
+    return opening;
+  }
+
+  close(): void {
+    this.closed = true;
+    for (const socket of this.sockets) socket.destroy();
+  }
+
+  private async run(socket: Socket, commands: Command[]) {
+    return this.ledger.track(async () => {
+      const replies = await exchange(socket, commands).catch((error) => {
+        throw explainSilence(this.dialled, this.target.tls, error);
+      });
+      this.ledger.record(usageOf(commands.filter((_, at) => !(replies[at] instanceof RedisError))));
+      return replies;
+    });
+  }
+
+  private async logIn(socket: Socket): Promise<void> {
+    const { target, isSentinel } = this;
+    const username = isSentinel ? target.sentinelUsername : target.username;
+    const password = isSentinel ? target.sentinelPassword : target.password;
+    const named = username !== "" && (username !== "default" || password !== "");
+    const greeting: Command = named ? ["AUTH", username, password] : password ? ["AUTH", password] : ["PING"];
+    const [reply] = await this.run(socket, [greeting]);
+    if (!(reply instanceof RedisError)) return;
+    const onlyPingIsOff =
+      greeting[0] === "PING" && (reply.code === "forbidden" || reply.code === "unsupported");
+    if (!onlyPingIsOff) throw explainRefusal(this.dialled, isSentinel, reply);
+  }
+
+  private async prepare(socket: Socket, db: number): Promise<void> {
+    const { courtesies } = this;
+    const commands: Command[] = db === 0 ? courtesies : [...courtesies, ["SELECT", db]];
+    if (commands.length === 0) return;
+    const replies = await this.run(socket, commands);
+    this.courtesies = courtesies.filter((_, at) => {
+      const reply = replies[at];
+      return !(reply instanceof RedisError) || reply.code === "unreachable";
+    });
+    const selected = replies[courtesies.length];
+    if (!(selected instanceof RedisError)) return;
+    if (selected.code === "unreachable") throw selected;
+    const cause = selected.reply.includes("cluster mode") ? "a cluster has only database 0" : selected.reply;
+    throw new ConnectError(
+      "database",
+      `Database ${db} cannot be used on ${this.address}: ${cause}.`,
+      "invalid",
+    );
+  }
+
+  private blameAnnouncement(error: unknown): unknown {
+    const typed = this.target.addresses.includes(this.address);
+    if (typed || !(error instanceof ConnectError) || error.stage === "tls") return error;
+    return new ConnectError(
+      "topology",
+      `${error.message} The deployment announces ${this.address}; if that node is up but behind NAT or Docker, add an address mapping for it.`,
+      "unreachable",
+      this.address,
+    );
+  }
+}

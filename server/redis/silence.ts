@@ -1,0 +1,29 @@
+import type { Socket } from "node:net";
+
+/** How long Redis may stay silent while a reply is due. */
+export const REPLY_TIMEOUT_MS = 4000;
+
+export function timeoutError(): Error {
+  return Object.assign(new Error("timed out"), { code: "ETIMEDOUT" });
+}
+
+/**
+ * Calls `onSilence` after `ms` in which the socket received nothing, so that a large transfer on a slow
+ * line is not mistaken for a frozen server. Returns the function that ends the watch.
+ */
+export function watchSilence(socket: Socket, ms: number, onSilence: () => void): () => void {
+  let received = socket.bytesRead;
+  let watching = true;
+  // Timers run before reads: after a stall of our own, the reply may be waiting unread.
+  const timer = setTimeout(() => setImmediate(check), ms);
+  function check() {
+    if (!watching) return;
+    if (socket.bytesRead === received) return onSilence();
+    received = socket.bytesRead;
+    timer.refresh();
+  }
+  return () => {
+    watching = false;
+    clearTimeout(timer);
+  };
+}

@@ -1,0 +1,75 @@
+import keySlot from "cluster-key-slot";
+import { HotsetError } from "@/lib/errors";
+import { formatAddress, parseAddress } from "@/lib/targets/address";
+import { ConnectError } from "@/server/redis/connect-error";
+import type { Deployment, Layout } from "@/server/redis/deployment";
+import { asArray, asNumber, asText, type Reply, toBuffer } from "@/server/redis/reply";
+import type { Server } from "@/server/redis/server";
+import { firstAnswer, keepFresh } from "./discovery";
+import type { ServerPool } from "./server-pool";
+
+const SLOT_COUNT = 16_384;
+const LAYOUT_MAX_AGE_MS = 1500;
+
+/** A node that announces no host means "the one you reached me at". */
+function announced(host: string, port: number, source: Server): string {
+  const reached = parseAddress(source.address);
+  const fallback = reached && "host" in reached ? reached.host : "127.0.0.1";
+  return formatAddress({ host: host === "" || host === "?" ? fallback : host, port });
+}
+
+function readSlots(reply: Reply, source: Server, pool: ServerPool): Layout {
+  const owners = new Array<Server | undefined>(SLOT_COUNT);
+  const primaries = new Set<Server>();
+  const replicas = new Set<Server>();
+  const ranges = asArray(reply).map(asArray);
+  for (const [first, last, ...nodes] of ranges.sort((a, b) => asNumber(a[0]) - asNumber(b[0]))) {
+    const [primary, ...others] = nodes
+      .map(asArray)
+      .map(([host, port]) => pool.at(announced(asText(host ?? ""), asNumber(port), source)));
+    if (primary) primaries.add(primary);
+    for (const replica of others) replicas.add(replica);
+    owners.fill(primary, asNumber(first), asNumber(last) + 1);
+  }
+  if (primaries.size === 0) {
+    throw new ConnectError(
+      "topology",
+      `${source.address} is a cluster node, but its cluster has no slots yet. Finish creating the cluster.`,
+    );
+  }
+  return {
+    primaries: [...primaries],
+    replicas: [...replicas],
+    ownerOf(key) {
+      const slot = keySlot(toBuffer(key));
+      const owner = owners[slot];
+      if (!owner) throw new HotsetError("unreachable", `No node of the cluster serves slot ${slot}.`);
+      return owner;
+    },
+  };
+}
+
+export function clusterDeployment(pool: ServerPool): Deployment {
+  let sources = pool.seeds();
+  const layout = keepFresh(LAYOUT_MAX_AGE_MS, async () => {
+    const { source, found } = await firstAnswer(sources, async (source) => {
+      const link = await source.sharedLink(0);
+      return { source, found: readSlots(await link.send(["CLUSTER", "SLOTS"]), source, pool) };
+    });
+    sources = [...new Set([source, ...found.primaries, ...found.replicas, ...pool.seeds()])];
+    pool.keepOnly(sources);
+    return found;
+  });
+  return {
+    topology: "cluster",
+    hasDatabases: false,
+    layout: layout.current,
+    async redirect(error, from) {
+      const [, kind, host = "", port] = /^(MOVED|ASK) \d+ (.*):(\d+)$/.exec(error.reply) ?? [];
+      if (!kind) return null;
+      if (kind === "MOVED") await layout.refresh().catch(() => {});
+      return { server: pool.at(announced(host, Number(port), from)), asking: kind === "ASK" };
+    },
+    close: () => pool.close(),
+  };
+}
