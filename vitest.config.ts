@@ -9,5 +9,6 @@ export default defineConfig({
     hookTimeout: 60_000,
     expect: { poll: { timeout: 30_000, interval: 25 } },
     maxWorkers: 3,
+    globalSetup: "server/testing/global-setup.ts",
   },
 });

@@ -1,0 +1,51 @@
+import { initTRPC, type TRPCError } from "@trpc/server";
+import { ZodError } from "zod";
+import { HotsetError, type Problem } from "@/lib/errors";
+import { scopeSchema } from "@/lib/schemas/connection";
+import { explainIssues } from "@/lib/schemas/explain";
+import type { Services } from "@/server/services";
+import { HTTP_STATUS, publicProblem } from "./errors";
+import { requireWritable } from "./write-guard";
+
+interface Meta {
+  /** Changes nothing in Redis. Whatever does not say so is refused in read-only mode. */
+  harmless?: boolean;
+}
+
+function problemOf({ code, cause, message }: TRPCError): Problem {
+  if (cause instanceof ZodError) return { code: "invalid", message: explainIssues(cause) };
+  if (cause instanceof HotsetError || code === "INTERNAL_SERVER_ERROR") return publicProblem(cause);
+  if (code === "NOT_FOUND") return { code: "not-found", message };
+  // The JSON parser's own message quotes the body, which may hold a password.
+  return { code: "invalid", message: cause instanceof SyntaxError ? "The body is not valid JSON." : message };
+}
+
+const t = initTRPC
+  .context<Services>()
+  .meta<Meta>()
+  .create({
+    errorFormatter({ shape, error }) {
+      const { code, message } = problemOf(error);
+      return { message, code: shape.code, data: { code, httpStatus: HTTP_STATUS[code] } };
+    },
+  });
+
+export const router = t.router;
+
+/** A call about Hotset itself. It has no way to a database. */
+export const localCall = t.procedure.meta({ harmless: true });
+
+/** A call about one connection, which may be down. It counts as a write unless declared harmless. */
+export const connectionCall = t.procedure.input(scopeSchema).use(({ ctx, input, meta, next }) => {
+  const connection = ctx.registry.get(input.connection);
+  if (!meta?.harmless) requireWritable(ctx.settings, connection);
+  return next({ ctx: { connection } });
+});
+
+/** A call that may change a database. */
+export const writeCall = connectionCall.use(async ({ ctx, input, next }) =>
+  next({ ctx: { database: await ctx.connection.database(input.db) } }),
+);
+
+/** A call that only reads a database. */
+export const readCall = writeCall.meta({ harmless: true });

@@ -1,0 +1,70 @@
+import { setMaxListeners } from "node:events";
+import { HotsetError } from "@/lib/errors";
+import { cached } from "@/lib/promises";
+import type { Profile, Topology } from "@/lib/schemas/connection";
+import { probeCapabilities } from "@/server/redis/capabilities";
+import { Database } from "@/server/redis/database";
+import type { Ledgers } from "@/server/redis/ledger";
+import { openDeployment } from "@/server/redis/open-deployment";
+
+/** Where a connection came from. Only saved ones can be edited. */
+export type Source = "command" | "demo" | "saved";
+
+/** What CLIENT LIST calls Hotset's connections. */
+export const CLIENT_NAME = "hotset";
+
+const CAPABILITIES_MAX_AGE_MS = 60_000;
+
+/** A named target and its open deployment. Editing the target replaces the whole object. */
+export class Connection {
+  private detected: Topology | undefined;
+  private readonly closing = new AbortController();
+  /** Aborts when the connection is deleted, re-pointed or shut down: work tied to it should end. */
+  readonly closed = this.closing.signal;
+  /** Settles when the first attempt to connect has, either way. */
+  readonly firstContact: Promise<unknown>;
+
+  constructor(
+    readonly id: string,
+    public profile: Profile,
+    readonly source: Source,
+    private readonly ledgers: Ledgers,
+  ) {
+    setMaxListeners(0, this.closed);
+    this.firstContact = this.deployment().catch(() => {});
+  }
+
+  /** A direct target counts as single until it has been reached. */
+  get topology(): Topology {
+    return this.detected ?? (this.profile.target.kind === "sentinel" ? "sentinel" : "single");
+  }
+
+  readonly deployment = cached(Number.POSITIVE_INFINITY, async () => {
+    const deployment = await openDeployment(this.profile.target, {
+      ledgers: this.ledgers,
+      name: CLIENT_NAME,
+      noTouch: true,
+    });
+    if (this.closed.aborted) {
+      deployment.close();
+      throw new HotsetError("unreachable", `The connection "${this.profile.name}" was closed.`);
+    }
+    this.closed.addEventListener("abort", () => deployment.close());
+    this.detected = deployment.topology;
+    return deployment;
+  });
+
+  async database(db = this.profile.target.db): Promise<Database> {
+    return new Database(await this.deployment(), db);
+  }
+
+  /** The commands that this server or user lacks, each with the reason. */
+  readonly unavailable = cached(CAPABILITIES_MAX_AGE_MS, async () => {
+    const database = await this.database();
+    return probeCapabilities(await database.ownerOf(new Uint8Array()));
+  });
+
+  close(): void {
+    this.closing.abort();
+  }
+}

@@ -1,0 +1,124 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { hasCode, type Problem, toProblem } from "@/lib/errors";
+import { within } from "@/lib/promises";
+import type { Vitals } from "@/lib/schemas/metrics";
+import type { Connection } from "@/server/connections/connection";
+import type { RedisNode } from "@/server/redis/node";
+import { RedisError } from "@/server/redis/reply";
+import { figuresOf } from "./bucket";
+import type { History } from "./history";
+import { readNode } from "./reading";
+import { breakBetween, bucketsBetween, type NodeSample, type Round } from "./round";
+import { summarise } from "./series";
+
+const INTERVAL_MS = 1000;
+/** Refused logins and commands fill the server's ACL log, so they are tried less often. */
+const REFUSED_INTERVAL_MS = 5000;
+/** How long a round waits for a node that failed last time, so that it does not hold up the others. */
+const FAILED_NODE_WAIT_MS = 400;
+/** After a longer pause, such as a laptop's sleep, the time in between is a gap. */
+const MAX_ROUND_DISTANCE_MS = 10_000;
+const RECENT_SECONDS = 5;
+
+async function sampleNode(node: RedisNode): Promise<NodeSample> {
+  const sample: NodeSample = {
+    address: node.address,
+    role: node.role,
+    problem: null,
+    infoProblem: null,
+    reading: null,
+    pingMs: 0,
+  };
+  try {
+    await node.server.sharedLink(node.db);
+    const startedAt = performance.now();
+    const [pong] = await node.pipeline([["PING"]]);
+    sample.pingMs = performance.now() - startedAt;
+    if (pong instanceof RedisError && pong.code === "unreachable") throw pong;
+    sample.reading = await readNode(node);
+  } catch (error) {
+    sample[hasCode(error, "forbidden", "unsupported") ? "infoProblem" : "problem"] = toProblem(error);
+  }
+  return sample;
+}
+
+/** Looks at one connection once a second, for all viewers, until the connection closes. */
+export class Sampler {
+  private last: Round | undefined;
+  private failure: Problem | null = null;
+  /** Each node's last good sample, to tell a restart or failover even across an outage. */
+  private lastRead = new Map<string, NodeSample>();
+  private readonly pending = new Map<string, Promise<NodeSample>>();
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly history: History,
+  ) {}
+
+  async run(): Promise<void> {
+    const signal = this.connection.closed;
+    while (!signal.aborted) {
+      await this.sample();
+      const code = this.vitals().problem?.code;
+      const interval = code === "auth" || code === "forbidden" ? REFUSED_INTERVAL_MS : INTERVAL_MS;
+      // Just past each whole second, so that every bucket of a second gets one sample.
+      await sleep(interval + 10 - (Date.now() % INTERVAL_MS), undefined, { signal }).catch(() => {});
+    }
+  }
+
+  vitals(): Vitals {
+    const nodes = this.last?.nodes ?? [];
+    const failed = nodes.filter(({ problem }) => problem);
+    const serving = nodes.find(({ role, problem }) => role === "primary" && !problem);
+    const idleState = this.failure || this.last ? "down" : "connecting";
+    const recent = serving && summarise(this.history.total, RECENT_SECONDS, Date.now());
+    return {
+      state: serving ? (failed.length > 0 ? "degraded" : "up") : idleState,
+      problem: this.failure ?? failed[0]?.problem ?? serving?.infoProblem ?? null,
+      nodes: nodes.map(({ address, role, problem }) => ({ address, role, problem })),
+      facts: serving?.reading?.facts ?? null,
+      recent: recent ? figuresOf(recent) : null,
+    };
+  }
+
+  private async sample(): Promise<void> {
+    try {
+      const nodes = await (await this.connection.database()).nodes();
+      const samples = await Promise.all(nodes.map((node) => this.sampleInTime(node)));
+      if (!this.connection.closed.aborted) this.record({ atMs: Date.now(), nodes: samples });
+      this.failure = null;
+    } catch (error) {
+      this.failure = toProblem(error);
+      this.last = undefined;
+    }
+  }
+
+  private async sampleInTime(node: RedisNode): Promise<NodeSample> {
+    const { address, role } = node;
+    const sampling = this.pending.get(address) ?? sampleNode(node);
+    const failed = this.last?.nodes.find((earlier) => earlier.address === address && earlier.problem);
+    const sample = failed ? await within(FAILED_NODE_WAIT_MS, sampling) : await sampling;
+    // A late answer is taken up by a later round. It shows that the node is back, but its figures are stale.
+    const isLate = this.pending.delete(address);
+    if (!sample) this.pending.set(address, sampling);
+    return { ...(sample ?? failed ?? (await sampling)), role, ...(isLate && { reading: null }) };
+  }
+
+  private record(round: Round): void {
+    const kind = breakBetween(this.lastRead, round);
+    const before = this.last;
+    if (kind) this.history.mark({ atMs: round.atMs, kind });
+    else if (before && round.atMs - before.atMs <= MAX_ROUND_DISTANCE_MS) {
+      const buckets = bucketsBetween(before, round);
+      if (buckets) this.history.addTotal(buckets.total);
+      for (const [address, bucket] of buckets?.nodes ?? []) this.history.addForNode(address, bucket);
+    }
+    this.last = round;
+    this.lastRead = new Map(
+      round.nodes.map((node) => [
+        node.address,
+        node.reading ? node : (this.lastRead.get(node.address) ?? node),
+      ]),
+    );
+  }
+}

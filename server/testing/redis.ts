@@ -1,0 +1,79 @@
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
+import envPaths from "env-paths";
+import { cached } from "@/lib/promises";
+import type { Topology } from "@/lib/schemas/connection";
+import { Database } from "@/server/redis/database";
+import type { Deployment } from "@/server/redis/deployment";
+import { Ledgers } from "@/server/redis/ledger";
+import { openDeployment } from "@/server/redis/open-deployment";
+import type { Argument, Command, Reply } from "@/server/redis/reply";
+import { findRedis } from "@/server/sandbox/find-redis";
+import { Sandbox, type SandboxOptions } from "@/server/sandbox/sandbox";
+
+export const TOPOLOGIES: Topology[] = ["single", "cluster", "sentinel"];
+
+/** Found as the product finds it, and downloaded where it is missing. */
+export const redisBinary = cached(Number.POSITIVE_INFINITY, () =>
+  findRedis({
+    setting: process.env.HOTSET_REDIS_SERVER,
+    searchPath: process.env.PATH ?? "",
+    cacheDir: process.env.HOTSET_CACHE_DIR ?? envPaths("hotset", { suffix: "" }).cache,
+  }),
+);
+
+export async function redisTool(name: "cli" | "benchmark"): Promise<string> {
+  const folder = dirname(await redisBinary());
+  return (
+    [`redis-${name}`, `valkey-${name}`].map((tool) => join(folder, tool)).find(existsSync) ?? `redis-${name}`
+  );
+}
+
+/** Real throwaway servers, and a client that stands for the user's application. */
+export class TestRedis {
+  private constructor(
+    readonly sandbox: Sandbox,
+    private readonly deployment: Deployment,
+  ) {}
+
+  static async start(topology: Topology = "single", options: SandboxOptions = {}): Promise<TestRedis> {
+    // Long, so that a busy machine does not cause failovers that no test asked for.
+    const sandbox = await Sandbox.start(await redisBinary(), topology, { failAfterMs: 15_000, ...options });
+    return new TestRedis(
+      sandbox,
+      await openDeployment(sandbox.target, { ledgers: new Ledgers(), name: "app", noTouch: false }),
+    );
+  }
+
+  /** The target as a user would type it. */
+  get url(): string {
+    const { kind, addresses, service, password, sentinelPassword } = this.sandbox.target;
+    const authority = `${password && `:${encodeURIComponent(password)}@`}${addresses.join(",")}`;
+    if (kind === "direct") return `redis://${authority}`;
+    return `redis+sentinel://${authority}/${service}${sentinelPassword && `?sentinel_password=${encodeURIComponent(sentinelPassword)}`}`;
+  }
+
+  /** The first data server's. */
+  get address(): string {
+    return this.sandbox.servers[0]?.address ?? "";
+  }
+
+  database(db = 0): Database {
+    return new Database(this.deployment, db);
+  }
+
+  /** Runs a command whose first argument is a key, on that key's node. */
+  run(name: string, key: string | Uint8Array, ...args: Argument[]): Promise<Reply> {
+    return this.database().send(Buffer.from(key), [name, key, ...args]);
+  }
+
+  /** Runs a command on every data server. */
+  onEach(...command: Command): Promise<Reply[]> {
+    return Promise.all(this.sandbox.servers.map((server) => this.sandbox.send(server, command)));
+  }
+
+  async stop(): Promise<void> {
+    this.deployment.close();
+    await this.sandbox.stop();
+  }
+}
