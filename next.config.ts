@@ -1,0 +1,20 @@
+import type { NextConfig } from "next";
+
+const config: NextConfig = {
+  output: "standalone",
+  outputFileTracingRoot: import.meta.dirname,
+  // Build tools and the image optimiser, which the built server never loads.
+  outputFileTracingExcludes: {
+    "*": ["node_modules/sharp/**", "node_modules/@img/**", "node_modules/typescript/**"],
+  },
+  images: { unoptimized: true },
+  poweredByHeader: false,
+  devIndicators: false,
+  agentRules: false,
+  // `npm run types` does this, once, for all the source.
+  typescript: { ignoreBuildErrors: true },
+  // Loading every page at the start would cost memory for pages that nobody opens.
+  experimental: { preloadEntriesOnStart: false },
+};
+
+export default config;

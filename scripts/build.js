@@ -1,0 +1,7 @@
+import { buildPages } from "./steps/build-pages.js";
+import { buildServer } from "./steps/build-server.js";
+import { ensurePackages } from "./steps/install.js";
+
+ensurePackages();
+await buildServer();
+if (!process.argv.includes("--server")) await buildPages();

@@ -1,0 +1,40 @@
+import { copyFileSync, mkdirSync, readdirSync } from "node:fs";
+import { basename, join } from "node:path";
+import { inRoot, root } from "./run.js";
+
+/** Each `*.worker.ts` becomes a bundle of its own in dist/workers. */
+function workerEntries() {
+  return readdirSync(inRoot("server"), { recursive: true, encoding: "utf8" })
+    .filter((path) => path.endsWith(".worker.ts"))
+    .map((path) => ({ in: join("server", path), out: join("workers", basename(path, ".worker.ts")) }));
+}
+
+/** @returns {import("esbuild").BuildOptions} */
+export function serverBuildOptions() {
+  return {
+    absWorkingDir: root,
+    entryPoints: [{ in: "server/cli/main.ts", out: "hotset" }, ...workerEntries()],
+    outdir: "dist",
+    bundle: true,
+    platform: "node",
+    target: "node20",
+    format: "esm",
+    // Names stay, for readable stack traces. Less source text is also less memory.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 160,
+    logLevel: "warning",
+    // Bundled CommonJS packages expect a `require`.
+    banner: {
+      js: '#!/usr/bin/env node\nimport { createRequire as requireFrom } from "node:module";\nconst require = requireFrom(import.meta.url);',
+    },
+  };
+}
+
+export async function buildServer() {
+  const { build } = await import("esbuild");
+  await build(serverBuildOptions());
+  // The `open` package looks for this script beside itself.
+  mkdirSync(inRoot("dist"), { recursive: true });
+  copyFileSync(inRoot("node_modules/open/xdg-open"), inRoot("dist/xdg-open"));
+}

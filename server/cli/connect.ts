@@ -1,0 +1,35 @@
+import { hasCode } from "@/lib/errors";
+import { nameTarget } from "@/lib/targets/parse-target";
+import { diagnose } from "@/server/connections/diagnose";
+import { type Demo, startDemo } from "@/server/demo/demo";
+import type { Services } from "@/server/services";
+import type { Options } from "./options";
+
+/** Adds the targets of the command line. One that fails is reported and kept, as it may be starting too. */
+export function addTargets({ registry }: Services, { targets }: Options): void {
+  for (const target of targets) {
+    const name = nameTarget(target);
+    registry.addTemporary({ name, environment: null, readOnly: false, target }, "command");
+    void diagnose(target, registry.ledgers).then(({ problem }) => {
+      if (problem) console.error(`${name}: ${problem.message} Hotset keeps trying.`);
+    });
+  }
+}
+
+/** Starts the demo when it was asked for, or when there is nothing else to show. */
+export async function addDemo(services: Services, options: Options): Promise<Demo | undefined> {
+  const { registry, settings } = services;
+  const hasNothing = registry.list().length === 0 && !registry.storeProblem;
+  const topology = options.demo ?? (hasNothing ? "single" : undefined);
+  if (!topology) return undefined;
+  try {
+    const demo = await startDemo(await settings.findRedis(), topology);
+    registry.addTemporary(demo.profile, "demo");
+    return demo;
+  } catch (error) {
+    if (!hasCode(error, "unsupported")) throw error;
+    services.demoProblem = `The demo needs Redis on this machine. ${error.message}`;
+    console.error(services.demoProblem);
+    return undefined;
+  }
+}

@@ -1,0 +1,53 @@
+import { randomBytes } from "node:crypto";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { toProblem } from "@/lib/errors";
+import type { Door } from "@/server/api/door";
+import { PEER_HEADER } from "@/server/api/login";
+import type { PageHandler } from "./pages";
+
+function securityPolicy(dev: boolean): string {
+  return [
+    "default-src 'self'",
+    `script-src 'self' 'nonce-${randomBytes(16).toString("base64")}'${dev ? " 'unsafe-eval'" : ""}`,
+    // Charts, virtual rows and popovers are placed with style attributes.
+    "style-src 'self' 'unsafe-inline'",
+    "img-src 'self' data:",
+    "object-src 'none'",
+    "base-uri 'none'",
+    "form-action 'self'",
+    "frame-ancestors 'none'",
+  ].join("; ");
+}
+
+/** Needed to show the login page. */
+const PUBLIC_PAGE = /^\/(login$|login\?|_next\/|icon\.svg)/;
+
+/** What happens to each request before Next sees it. Pages hold no data; /api has its own guard. */
+export function frontOf(pages: Promise<PageHandler>, door: Door, dev: boolean) {
+  return async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
+    const { url = "/", headers } = request;
+    const policy = securityPolicy(dev);
+    headers[PEER_HEADER] = request.socket.remoteAddress;
+    // Next takes the nonce for its own scripts from this request header.
+    headers["content-security-policy"] = policy;
+    response.setHeader("content-security-policy", policy);
+    response.setHeader("x-content-type-options", "nosniff");
+    response.setHeader("referrer-policy", "same-origin");
+    response.setHeader("cross-origin-resource-policy", "same-origin");
+
+    if (!url.startsWith("/api/")) {
+      const seen = new Headers({ host: headers.host ?? "", cookie: headers.cookie ?? "" });
+      try {
+        door.checkHost(seen);
+      } catch (error) {
+        response.writeHead(403, { "content-type": "text/plain" }).end(toProblem(error).message);
+        return;
+      }
+      if (door.login && !PUBLIC_PAGE.test(url) && !door.login.hasSession(seen)) {
+        response.writeHead(307, { location: `/login?next=${encodeURIComponent(url)}` }).end();
+        return;
+      }
+    }
+    await (await pages)(request, response);
+  };
+}

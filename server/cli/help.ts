@@ -1,0 +1,20 @@
+import { FLAGS } from "./options";
+
+const flagLines = Object.entries(FLAGS).map(
+  ([name, { value, help }]) => `  ${`--${name} ${value}`.padEnd(34)}${help}`,
+);
+
+export const HELP = `Usage: hotset [target…] [options]
+
+A Redis dashboard in the browser. With no target and no saved connection, it starts a demo.
+
+Targets (not saved):
+  host:port                         A single server or a cluster
+  redis://user:password@host:port/0 The same; rediss:// for TLS
+  unix:/run/redis/redis.sock        A Unix socket
+  redis+sentinel://h1:p1,h2:p2/name Through sentinels
+
+Options:
+${flagLines.join("\n")}
+
+Each option has an environment variable, such as HOTSET_PASSWORD. HOTSET_TARGETS holds targets.`;

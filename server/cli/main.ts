@@ -1,0 +1,15 @@
+import { HotsetError } from "@/lib/errors";
+import { version } from "@/package.json";
+import { HELP } from "./help";
+import { parseOptions } from "./options";
+import { serve } from "./serve";
+
+try {
+  const options = parseOptions(process.argv.slice(2), process.env);
+  if (options.help) console.log(HELP);
+  else if (options.version) console.log(version);
+  else await serve(options);
+} catch (error) {
+  console.error(error instanceof HotsetError ? `hotset: ${error.message}` : error);
+  process.exit(error instanceof HotsetError ? 2 : 1);
+}

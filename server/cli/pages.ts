@@ -1,0 +1,22 @@
+import { readFileSync } from "node:fs";
+import type { IncomingMessage, Server, ServerResponse } from "node:http";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import type createNext from "next";
+
+export type PageHandler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
+
+/** Starts Next inside this process: the build beside the command, or in development the checkout. */
+export async function startPages(httpServer: Server, port: number, dev: boolean): Promise<PageHandler> {
+  const dir = join(import.meta.dirname, dev ? ".." : "web");
+  Object.assign(process.env, { NODE_ENV: dev ? "development" : "production", NEXT_TELEMETRY_DISABLED: "1" });
+  if (!dev) {
+    // As Next's own standalone server does, so that it needs no compiler to read its configuration.
+    const { config } = JSON.parse(readFileSync(join(dir, ".next", "required-server-files.json"), "utf8"));
+    process.env.__NEXT_PRIVATE_STANDALONE_CONFIG = JSON.stringify(config);
+  }
+  const next: typeof createNext = createRequire(join(dir, "package.json"))("next");
+  const app = next({ dev, dir, httpServer, port, hostname: "localhost", quiet: !dev });
+  await app.prepare();
+  return app.getRequestHandler();
+}

@@ -1,0 +1,70 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { seededRandom } from "@/lib/random";
+import type { Profile, Target, Topology } from "@/lib/schemas/connection";
+import { Database } from "@/server/redis/database";
+import { Ledgers } from "@/server/redis/ledger";
+import { openDeployment } from "@/server/redis/open-deployment";
+import { Sandbox } from "@/server/sandbox/sandbox";
+import { ShopClient } from "./shop-client";
+import { stockShop } from "./stock";
+import { serveCrawler, serveCustomer } from "./visits";
+
+const WORKERS = 4;
+const VISITS_PER_SECOND = 90;
+/** Per primary. An empty cluster node or replicated primary already uses about 2 MB of it. */
+const MAX_MEMORY: Record<Topology, string> = { single: "12mb", sentinel: "12mb", cluster: "5mb" };
+
+/** Two slow waves that never line up, and a crawler that comes by for 20 s in every 90. */
+function trafficAt(seconds: number) {
+  const busyness = 1 + 0.35 * Math.sin(seconds / 7) + 0.25 * Math.sin(seconds / 31);
+  return {
+    visitsPerSecond: VISITS_PER_SECOND * busyness,
+    crawlerShare: seconds % 90 > 35 && seconds % 90 < 55 ? 0.3 : 0,
+  };
+}
+
+async function connect(target: Target, name: string, signal: AbortSignal): Promise<ShopClient> {
+  // A ledger of its own: to Hotset, the shop is an application like any other.
+  const deployment = await openDeployment(target, { ledgers: new Ledgers(), name, noTouch: false });
+  signal.addEventListener("abort", () => deployment.close());
+  return new ShopClient(new Database(deployment, 0));
+}
+
+async function work(redis: ShopClient, seed: number, signal: AbortSignal): Promise<void> {
+  const random = seededRandom(seed);
+  const openedAt = Date.now();
+  while (!signal.aborted) {
+    const { visitsPerSecond, crawlerShare } = trafficAt((Date.now() - openedAt) / 1000);
+    const serve = random() < crawlerShare ? serveCrawler : serveCustomer;
+    // People edit the demo's keys and fail its servers over; the shop just takes the next customer.
+    await Promise.all([serve(redis, random).catch(() => {}), sleep((1000 * WORKERS) / visitsPerSecond)]);
+  }
+}
+
+export interface Demo {
+  profile: Profile;
+  stop(): Promise<void>;
+}
+
+/** Real throwaway Redis, with a simulated shop as its client. */
+export async function startDemo(binary: string, topology: Topology): Promise<Demo> {
+  const sandbox = await Sandbox.start(binary, topology, {
+    config: [`maxmemory ${MAX_MEMORY[topology]}`, "maxmemory-policy allkeys-lru"],
+  });
+  const closing = new AbortController();
+  const stop = () => {
+    closing.abort();
+    return sandbox.stop();
+  };
+  try {
+    for (let worker = 1; worker <= WORKERS; worker++) {
+      const redis = await connect(sandbox.target, `shop-web-${worker}`, closing.signal);
+      if (worker === 1) await stockShop(redis);
+      void work(redis, worker, closing.signal);
+    }
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+  return { profile: { name: "Demo shop", environment: null, readOnly: false, target: sandbox.target }, stop };
+}
