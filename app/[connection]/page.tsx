@@ -1,0 +1,7 @@
+import { OverviewPage } from "@/components/overview/overview-page";
+
+export const metadata = { title: "Overview" };
+
+export default function Page() {
+  return <OverviewPage />;
+}

@@ -1,0 +1,83 @@
+import { MutationCache, QueryClient } from "@tanstack/react-query";
+import { createTRPCClient, httpLink, isTRPCClientError } from "@trpc/client";
+import type { inferRouterInputs, inferRouterOutputs } from "@trpc/server";
+import { createTRPCOptionsProxy } from "@trpc/tanstack-react-query";
+import { toast } from "sonner";
+import { HotsetError, type Problem, toProblem } from "@/lib/errors";
+import type { AppRouter } from "@/server/api/router";
+
+export type Inputs = inferRouterInputs<AppRouter>;
+export type Outputs = inferRouterOutputs<AppRouter>;
+
+/** The one place that knows where the API is. */
+export const apiUrl = (path: string) => `/api/${path}`;
+
+/** What went wrong with any call or route, for showing to the user. */
+export function problemOf(error: unknown): Problem {
+  if (!isTRPCClientError<AppRouter>(error)) return toProblem(error);
+  return error.data ? { code: error.data.code, message: error.message } : toProblem(error.cause ?? error);
+}
+
+const send: typeof fetch = async (url, init) => {
+  const response = await fetch(url, init).catch((error) => {
+    if (init?.signal?.aborted) throw error;
+    throw new HotsetError("unreachable", "Hotset's server does not answer. Check that it is still running.");
+  });
+  if (response.status === 401 && location.pathname !== "/login") {
+    location.assign(`/login?next=${encodeURIComponent(location.pathname + location.search)}`);
+  }
+  return response;
+};
+
+/** For routes that are not calls: login, uploads and downloads. Throws what the route refused with. */
+export async function fetchRoute(path: string, init?: RequestInit): Promise<Response> {
+  const response = await send(apiUrl(path), init);
+  if (response.ok) return response;
+  const body: { error?: { message: string; data: Pick<Problem, "code"> } } = await response
+    .json()
+    .catch(() => ({}));
+  throw new HotsetError(
+    body.error?.data.code ?? "internal",
+    body.error?.message ?? `The server answered ${response.status}.`,
+  );
+}
+
+export function postJson(path: string, body: object): Promise<Response> {
+  return fetchRoute(path, {
+    method: "POST",
+    headers: { "content-type": "application/json" },
+    body: JSON.stringify(body),
+  });
+}
+
+const RECOVERY_INTERVAL_MS = 2000;
+
+export const queryClient = new QueryClient({
+  defaultOptions: {
+    queries: {
+      // Loopback works without a network, whatever the browser believes.
+      networkMode: "always",
+      retry: false,
+      // Coming back to the tab must not send reads to production by itself.
+      refetchOnWindowFocus: false,
+      refetchInterval: ({ state }) =>
+        state.error && problemOf(state.error).code === "unreachable" ? RECOVERY_INTERVAL_MS : false,
+    },
+    // Never retried: a write must not be sent twice.
+    mutations: { networkMode: "always", retry: false },
+  },
+  mutationCache: new MutationCache({
+    onError(error, _variables, _context, mutation) {
+      // A form that shows its own error says so with `meta: { inline: true }`.
+      if (!mutation.meta?.inline) toast.error(problemOf(error).message);
+    },
+  }),
+});
+
+/** For calls made outside React Query, such as a paging loop. */
+export const client = createTRPCClient<AppRouter>({
+  links: [httpLink({ url: apiUrl("trpc"), methodOverride: "POST", fetch: (url, init) => send(url, init) })],
+});
+
+/** `useQuery(api.keys.read.queryOptions(…))`, `useMutation(api.keys.delete.mutationOptions())`. */
+export const api = createTRPCOptionsProxy<AppRouter>({ client, queryClient });

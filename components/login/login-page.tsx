@@ -1,0 +1,56 @@
+"use client";
+
+import { useMutation } from "@tanstack/react-query";
+import { useState } from "react";
+import { postJson, problemOf } from "@/components/api";
+import { LogoMark } from "@/components/shell/logo";
+import { Button } from "@/components/ui/button";
+import { Field, Input } from "@/components/ui/inputs";
+import { Notice } from "@/components/ui/notice";
+
+/** Only a page of this Hotset, so that a crafted link cannot lead elsewhere after the login. */
+function destination(): string {
+  const next = new URLSearchParams(location.search).get("next") ?? "/";
+  const url = URL.canParse(next, location.origin) ? new URL(next, location.origin) : null;
+  return url?.origin === location.origin ? url.href : "/";
+}
+
+export function LoginPage() {
+  const [password, setPassword] = useState("");
+  const login = useMutation({
+    mutationFn: () => postJson("login", { password }),
+    onSuccess: () => location.assign(destination()),
+    meta: { inline: true },
+  });
+  return (
+    <main className="flex h-dvh items-center justify-center p-4">
+      <form
+        method="post"
+        className="flex w-full max-w-80 flex-col gap-4 rounded-xl border bg-surface p-6"
+        onSubmit={(event) => {
+          event.preventDefault();
+          login.mutate();
+        }}
+      >
+        <h1 className="flex items-center gap-2 font-semibold text-base">
+          <LogoMark />
+          Log in to Hotset
+        </h1>
+        <Field label="Password" hint="The one given with --password, or printed when Hotset started.">
+          <Input
+            type="password"
+            autoComplete="current-password"
+            autoFocus
+            required
+            value={password}
+            onChange={(event) => setPassword(event.target.value)}
+          />
+        </Field>
+        {login.error && <Notice tone="danger">{problemOf(login.error).message}</Notice>}
+        <Button type="submit" variant="primary" busy={login.isPending || login.isSuccess}>
+          Log in
+        </Button>
+      </form>
+    </main>
+  );
+}

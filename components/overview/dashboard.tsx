@@ -1,0 +1,80 @@
+import type { ReactNode } from "react";
+import type { Outputs } from "@/components/api";
+import { Legend } from "@/components/charts/series";
+import { TimeChart } from "@/components/charts/time-chart";
+import { Notice } from "@/components/ui/notice";
+import { Panel } from "@/components/ui/panel";
+import type { Mark, Point } from "@/lib/schemas/metrics";
+import { type ChartSpec, detailCharts, HIT_RATIO, HITS_AND_MISSES } from "./charts";
+import { Headline } from "./headline";
+import { TopCommands } from "./top-commands";
+
+type History = Outputs["metrics"]["history"];
+
+const MARK_LABELS: Record<Mark["kind"], string> = {
+  restart: "restart",
+  reset: "counters reset",
+  failover: "failover",
+};
+
+/** A young history fills the chart, and grows to the full range. */
+const MIN_WINDOW_MS = 30_000;
+
+interface DashboardProps {
+  history: History;
+  totals: NonNullable<History["totals"]>;
+  latest: Point;
+  /** The panel about the servers themselves. */
+  nodes: ReactNode;
+}
+
+export function Dashboard({ history, totals, latest, nodes }: DashboardProps) {
+  const { points, nowMs, stepSeconds } = history;
+  const isLive = nowMs - latest.atMs < (stepSeconds + 2) * 1000;
+  const toMs = isLive ? latest.atMs : nowMs;
+  const fromMs = Math.min(points[0]?.atMs ?? toMs, toMs - MIN_WINDOW_MS);
+  const marks = history.marks.map(({ atMs, kind }) => ({ atMs, label: MARK_LABELS[kind] }));
+
+  const panel = ({ title, explanation, ...chart }: ChartSpec, height?: string) => (
+    <Panel
+      key={title}
+      title={title}
+      explanation={explanation}
+      aside={<Legend series={chart.series} row={isLive ? latest : undefined} format={chart.format} />}
+    >
+      <TimeChart
+        {...chart}
+        label={title}
+        rows={points}
+        fromMs={fromMs}
+        toMs={toMs}
+        marks={marks}
+        cursor="overview"
+        className={height}
+      />
+    </Panel>
+  );
+
+  return (
+    <>
+      {history.problem && <Notice tone="warn">History is not being saved. {history.problem.message}</Notice>}
+      {points.some(({ partial }) => partial > 0) && (
+        <Notice>For part of this range a node was out of reach, and the sums leave it out.</Notice>
+      )}
+      <Headline totals={totals} latest={latest} />
+      <div className="grid gap-3 md:grid-cols-2">
+        {panel(HIT_RATIO, "h-52")}
+        {panel(HITS_AND_MISSES, "h-52")}
+      </div>
+      <div className="grid gap-3 md:grid-cols-2 xl:grid-cols-3">
+        {detailCharts(latest.maxMemory).map((chart) => panel(chart))}
+        <TopCommands
+          commands={history.commands}
+          totals={totals}
+          className="xl:col-start-3 xl:row-span-2 xl:row-start-1"
+        />
+        {nodes}
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,40 @@
+"use client";
+
+import { StateDot } from "@/components/shell/connection-badges";
+import { useConnection, useVitals } from "@/components/shell/use-connection";
+import { Badge } from "@/components/ui/badge";
+import { Panel } from "@/components/ui/panel";
+import { formatDuration } from "@/lib/format";
+
+export function NodesPanel() {
+  const { id, topology } = useConnection();
+  const { nodes = [], facts } = useVitals(id).data ?? {};
+  const rows = facts
+    ? [
+        ["Version", facts.version],
+        ["Eviction policy", facts.policy],
+        ["Up for", formatDuration(facts.uptimeSeconds * 1000)],
+      ]
+    : [];
+  return (
+    <Panel title="Deployment" aside={<Badge>{topology}</Badge>}>
+      <dl className="flex justify-between gap-3 border-b px-3 pb-2.5 empty:hidden">
+        {rows.map(([label, value]) => (
+          <div key={label}>
+            <dt className="text-muted text-xs">{label}</dt>
+            <dd className="tabular-nums">{value}</dd>
+          </div>
+        ))}
+      </dl>
+      <ul className="px-3 py-1.5">
+        {nodes.map(({ address, role, problem }) => (
+          <li key={address} className="flex h-7 items-center gap-2">
+            <StateDot state={problem ? "down" : "up"} />
+            <span className="truncate font-mono text-xs">{address}</span>
+            <span className="ml-auto text-muted">{role}</span>
+          </li>
+        ))}
+      </ul>
+    </Panel>
+  );
+}

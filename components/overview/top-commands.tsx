@@ -1,0 +1,50 @@
+import { Panel } from "@/components/ui/panel";
+import { ShareBar } from "@/components/ui/share-bar";
+import { formatLatency, formatPercent, formatRate } from "@/lib/format";
+import type { CommandShare } from "@/lib/schemas/metrics";
+
+const SHOWN_COMMANDS = 12;
+
+interface TopCommandsProps {
+  commands: CommandShare[];
+  totals: { seconds: number; commands: number };
+  className?: string;
+}
+
+export function TopCommands({ commands, totals, className }: TopCommandsProps) {
+  return (
+    <Panel
+      title="Top commands"
+      explanation="Over the range, less Hotset's own. The 16 busiest of each interval are kept, so a rare command may be undercounted."
+      className={className}
+    >
+      {commands.length === 0 ? (
+        <p className="m-auto p-6 text-muted">No commands in this range.</p>
+      ) : (
+        <table className="mb-2 w-full whitespace-nowrap text-right tabular-nums [&_:is(td,th):first-child]:pl-3 [&_:is(td,th)]:pr-3">
+          <thead className="text-muted text-xs [&_th]:pb-1 [&_th]:font-normal">
+            <tr>
+              <th className="text-left">Command</th>
+              <th colSpan={2}>Share</th>
+              <th>Rate</th>
+              <th>Each</th>
+            </tr>
+          </thead>
+          <tbody>
+            {commands.slice(0, SHOWN_COMMANDS).map(({ name, calls, usec }) => (
+              <tr key={name} className="h-7">
+                <td className="max-w-28 truncate text-left font-mono text-xs uppercase">{name}</td>
+                <td className="w-full pr-1.5!">
+                  <ShareBar share={calls / totals.commands} />
+                </td>
+                <td className="text-muted">{formatPercent(calls / totals.commands, 0)}</td>
+                <td>{formatRate(calls / totals.seconds)}</td>
+                <td className="text-muted">{formatLatency(usec / calls / 1000)}</td>
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      )}
+    </Panel>
+  );
+}

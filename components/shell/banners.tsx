@@ -1,0 +1,52 @@
+"use client";
+
+import Link from "next/link";
+import { problemOf } from "@/components/api";
+import { buttonClass } from "@/components/ui/button";
+import { Notice } from "@/components/ui/notice";
+import { useConnection, useVitals } from "./use-connection";
+
+/** Says that Redis or Hotset itself is away. It goes by itself when they are back. */
+export function HealthBanner() {
+  const { id, source } = useConnection();
+  const { data, error } = useVitals(id);
+  if (error) {
+    return (
+      <Notice tone="danger" flush>
+        {problemOf(error).message}
+      </Notice>
+    );
+  }
+  if (data?.state !== "down" && data?.state !== "degraded") return null;
+  const edit = source === "saved" && (
+    <Link href={`/?edit=${id}`} className={buttonClass()}>
+      Edit
+    </Link>
+  );
+  const away = data.nodes.filter(({ problem }) => problem).length;
+  return (
+    <Notice tone={data.state === "down" ? "danger" : "warn"} flush action={edit}>
+      <strong className="font-medium">
+        {data.state === "down"
+          ? "Disconnected from Redis."
+          : `${away} of ${data.nodes.length} nodes out of reach; figures are partial.`}
+      </strong>{" "}
+      {data.problem?.message} Hotset keeps trying.
+    </Notice>
+  );
+}
+
+export function DemoBanner() {
+  if (useConnection().source !== "demo") return null;
+  const connect = (
+    <Link href="/?add=true" className={buttonClass("primary")}>
+      Connect your own
+    </Link>
+  );
+  return (
+    <Notice tone="accent" flush action={connect} className="py-1">
+      A simulated shop on a real, throwaway Redis.
+      <span className="max-md:hidden"> Every figure is measured. Change anything you like.</span>
+    </Notice>
+  );
+}

@@ -1,0 +1,51 @@
+"use client";
+
+import { useParams } from "next/navigation";
+import { parseAsInteger, useQueryState } from "nuqs";
+import { type ReactNode, useMemo } from "react";
+import { QueryBoundary } from "@/components/ui/query-boundary";
+import { DemoBanner, HealthBanner } from "./banners";
+import { Header } from "./header";
+import { NotFound } from "./not-found";
+import { Rail } from "./rail";
+import { ConnectionContext, type ConnectionSummary, useConnections } from "./use-connection";
+
+function Frame({ connection, children }: { connection: ConnectionSummary; children: ReactNode }) {
+  const [db] = useQueryState("db", parseAsInteger.withDefault(connection.db));
+  const current = useMemo(() => ({ connection, db }), [connection, db]);
+  return (
+    <ConnectionContext value={current}>
+      <div className="flex min-h-0 flex-1 max-md:flex-col">
+        <Rail />
+        <div className="flex min-h-0 min-w-0 flex-1 flex-col">
+          <Header />
+          <HealthBanner />
+          <DemoBanner />
+          {/* Keyed, so that a draft or selection can never carry over to another database. */}
+          <main key={`${connection.id}/${db}`} className="flex min-h-0 flex-1 flex-col">
+            {children}
+          </main>
+        </div>
+      </div>
+    </ConnectionContext>
+  );
+}
+
+/** The frame around every page of a connection. Pages render in the browser only, once it is known. */
+export function ConnectionShell({ children }: { children: ReactNode }) {
+  const { connection: id } = useParams<{ connection: string }>();
+  return (
+    <div className="flex h-dvh flex-col">
+      <QueryBoundary query={useConnections()}>
+        {(connections) => {
+          const connection = connections.find((candidate) => candidate.id === id);
+          return connection ? (
+            <Frame connection={connection}>{children}</Frame>
+          ) : (
+            <NotFound title="There is no such connection" />
+          );
+        }}
+      </QueryBoundary>
+    </div>
+  );
+}

@@ -1,0 +1,11 @@
+import { Gauge, type LucideIcon } from "lucide-react";
+
+export interface PageLink {
+  /** Below the connection. */
+  path: string;
+  label: string;
+  icon: LucideIcon;
+}
+
+/** The navigation and the palette both come from this list. */
+export const PAGES: PageLink[] = [{ path: "", label: "Overview", icon: Gauge }];

@@ -1,0 +1,31 @@
+"use client";
+
+import { QueryClientProvider } from "@tanstack/react-query";
+import { ThemeProvider, useTheme } from "next-themes";
+import { NuqsAdapter } from "nuqs/adapters/next/app";
+import { Tooltip } from "radix-ui";
+import type { ReactNode } from "react";
+import { Toaster } from "sonner";
+import { config } from "zod";
+import { queryClient } from "@/components/api";
+
+// Otherwise zod tries `new Function`, which the content security policy reports.
+config({ jitless: true });
+
+function Toasts() {
+  const { resolvedTheme } = useTheme();
+  return <Toaster theme={resolvedTheme === "dark" ? "dark" : "light"} className="font-sans!" />;
+}
+
+export function Providers({ nonce, children }: { nonce: string | undefined; children: ReactNode }) {
+  return (
+    <ThemeProvider attribute="class" nonce={nonce} disableTransitionOnChange>
+      <QueryClientProvider client={queryClient}>
+        <NuqsAdapter>
+          <Tooltip.Provider delayDuration={300}>{children}</Tooltip.Provider>
+        </NuqsAdapter>
+      </QueryClientProvider>
+      <Toasts />
+    </ThemeProvider>
+  );
+}
