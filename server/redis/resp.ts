@@ -28,6 +28,7 @@ export class ProtocolError extends HotsetError {
 
 const TYPE_MARKS = Buffer.from("+-:$*");
 const MAX_LINE_BYTES = 1024 * 1024;
+const MAX_EXACT_DIGITS = 15;
 
 /**
  * Reads RESP2 from chunks cut anywhere. Statuses are strings, bulk strings are Buffers that share
@@ -38,6 +39,7 @@ export class RespReader {
   private unreadBytes = 0;
   /** Until this many bytes are here there is nothing to try, so a large string is joined only once. */
   private neededBytes = 0;
+  private lastStatus = "OK";
   private readonly openArrays: { items: Reply[]; length: number }[] = [];
 
   constructor(private readonly onReply: (reply: Reply) => void) {}
@@ -61,6 +63,9 @@ export class RespReader {
   /** Returns where the next item starts, or -1 if this one is incomplete. */
   private readItem(data: Buffer, at: number): number {
     const mark = data[at] ?? 0;
+    const quick =
+      mark === 0x3a ? this.readShortInteger(data, at) : mark === 0x2b ? this.readLastStatus(data, at) : 0;
+    if (quick > 0) return quick;
     const next = data.indexOf(0x0a, at) + 1;
     if (!TYPE_MARKS.includes(mark) || (next === 0 && data.length - at > MAX_LINE_BYTES)) {
       throw new ProtocolError(data.subarray(at, at + 16));
@@ -68,6 +73,7 @@ export class RespReader {
     if (next === 0) return -1;
     const line = data.toString("utf8", at + 1, next - 2);
     if (mark === 0x2b || mark === 0x2d) {
+      if (mark === 0x2b && line.length === next - at - 3) this.lastStatus = line;
       this.emit(mark === 0x2b ? line : new RedisError(line));
       return next;
     }
@@ -88,6 +94,33 @@ export class RespReader {
       return end;
     }
     return next;
+  }
+
+  /** Passes over a keyspace read millions of these two kinds, so they make no string. Both give 0 to decline. */
+  private readShortInteger(data: Buffer, at: number): number {
+    const first = data[at + 1] === 0x2d ? at + 2 : at + 1;
+    let value = 0;
+    for (let next = first; next + 1 < data.length && next <= first + MAX_EXACT_DIGITS; next++) {
+      const digit = (data[next] ?? 0) - 0x30;
+      if (digit >= 0 && digit <= 9) value = value * 10 + digit;
+      else if (next === first || data[next] !== 0x0d) return 0;
+      else {
+        this.emit(first === at + 1 ? value : -value);
+        return next + 2;
+      }
+    }
+    return 0;
+  }
+
+  private readLastStatus(data: Buffer, at: number): number {
+    const status = this.lastStatus;
+    const end = at + status.length + 3;
+    if (end > data.length || data[end - 2] !== 0x0d) return 0;
+    for (let offset = 0; offset < status.length; offset++) {
+      if (data[at + 1 + offset] !== status.charCodeAt(offset)) return 0;
+    }
+    this.emit(status);
+    return end;
   }
 
   private emit(item: Reply): void {

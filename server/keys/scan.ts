@@ -1,0 +1,108 @@
+import { hasCode } from "@/lib/errors";
+import type { SkippedNode } from "@/lib/schemas/keys";
+import type { Database } from "@/server/redis/database";
+import { NodeScan, type OnBatch, type ScanOptions, type ScanPosition } from "./scan-node";
+
+/** An estimate must not read as finished. */
+const MAX_RUNNING_PROGRESS = 0.99;
+
+/**
+ * One pass over the keys of every primary, side by side. A key that exists throughout is yielded once,
+ * unless its slot moves meanwhile. Memory does not grow with the keyspace.
+ */
+export class KeyScan {
+  /** Empty until `run` has found the primaries. */
+  nodes: NodeScan[] = [];
+  /** Primaries that failed while others went on. A result is partial unless this is empty. */
+  readonly skipped: SkippedNode[] = [];
+  private stopped = false;
+
+  constructor(
+    private readonly database: Database,
+    private readonly options: ScanOptions,
+    /** Where an earlier scan ended, by node address. A node that is not named starts afresh. */
+    private readonly from: ReadonlyMap<string, ScanPosition> = new Map(),
+  ) {}
+
+  /**
+   * Returns when all is scanned, or soon after `stop` or an abort. Throws if every node failed, or what
+   * `onBatch` threw. Each node's `totalKeys` is known before the first batch.
+   */
+  async run(onBatch: OnBatch, signal?: AbortSignal): Promise<void> {
+    const primaries = await this.database.primaries();
+    this.nodes = primaries.map((node) => new NodeScan(node, this.options, this.from.get(node.address)));
+    const stop = () => this.stop();
+    signal?.addEventListener("abort", stop);
+    if (this.stopped || signal?.aborted) stop();
+
+    const failures = new Map<NodeScan, unknown>();
+    const onEach = (scans: NodeScan[], work: (scan: NodeScan) => Promise<void>) =>
+      Promise.all(
+        scans.map((scan) =>
+          work(scan).catch((error) => {
+            failures.set(scan, error);
+            if (isNodeFailure(error)) this.skipped.push({ node: scan.node.address, message: error.message });
+            else stop();
+          }),
+        ),
+      );
+    const unfinished = this.nodes.filter(({ position }) => position.cursor !== null);
+    await onEach(unfinished, (scan) => scan.measure());
+    await onEach(
+      unfinished.filter((scan) => !failures.has(scan)),
+      (scan) => scan.run(onBatch),
+    );
+    signal?.removeEventListener("abort", stop);
+
+    const errors = [...failures.values()];
+    for (const error of errors) if (!isNodeFailure(error)) throw error;
+    if (errors.length > 0 && errors.length === unfinished.length) throw errors[0];
+  }
+
+  /** Ends the scan after the batches in hand. */
+  stop(): void {
+    this.stopped = true;
+    for (const node of this.nodes) node.stop();
+  }
+
+  get isComplete(): boolean {
+    return this.nodes.length > 0 && this.nodes.every(({ position }) => position.cursor === null);
+  }
+
+  /** Matching or not, on the nodes that told. */
+  get totalKeys(): number {
+    return this.sum(({ totalKeys, position }) => totalKeys ?? position.examined);
+  }
+
+  get examinedKeys(): number {
+    return this.sum(({ totalKeys, position: { cursor, examined } }) =>
+      cursor === null ? (totalKeys ?? examined) : Math.min(examined, totalKeys ?? examined),
+    );
+  }
+
+  get forbiddenKeys(): number {
+    return this.sum(({ forbiddenKeys }) => forbiddenKeys);
+  }
+
+  /** From 0 to 1. */
+  progress(): number {
+    if (this.isComplete) return 1;
+    const share = this.nodes.some(({ totalKeys }) => totalKeys !== null)
+      ? this.examinedKeys / this.totalKeys
+      : this.sum(({ position }) => shareBehind(position.cursor)) / this.nodes.length;
+    return Math.min(MAX_RUNNING_PROGRESS, share || 0);
+  }
+
+  private sum(of: (node: NodeScan) => number): number {
+    return this.nodes.reduce((sum, node) => sum + of(node), 0);
+  }
+}
+
+const isNodeFailure = (error: unknown) => hasCode(error, "unreachable", "auth");
+
+/** For servers without DBSIZE. A cursor counts buckets with its bits reversed, so its lowest bit is a half. */
+function shareBehind(cursor: string | null): number {
+  if (cursor === null) return 1;
+  const bits = /^\d+$/.test(cursor) ? [...BigInt(cursor).toString(2)] : [];
+  return bits.reduce((share, bit) => (share + Number(bit)) / 2, 0);
+}
