@@ -18,10 +18,10 @@ export function hexText(data: Uint8Array): string {
 }
 
 /** Offsets, digits and ASCII, for reading. A dump that leaves bytes out says so, and does not parse. */
-export function hexDump(data: Uint8Array, maxBytes = data.length): string {
+export function hexDump(data: Uint8Array, maxBytes = data.length, firstOffset = 0): string {
   const dump = rows(data.subarray(0, maxBytes), (pairs, row, offset) => {
     const ascii = String.fromCharCode(...row.map((byte) => (byte >= 0x20 && byte < 0x7f ? byte : 0x2e)));
-    return `${offset.toString(16).padStart(8, "0")}:  ${pairs.padEnd(ROW_BYTES * 3 - 1)}  |${ascii}|`;
+    return `${(firstOffset + offset).toString(16).padStart(8, "0")}:  ${pairs.padEnd(ROW_BYTES * 3 - 1)}  |${ascii}|`;
   });
   const omitted = data.length - maxBytes;
   return omitted > 0 ? `${dump}\n… bytes not shown: ${omitted.toLocaleString("en-US")}` : dump;

@@ -1,12 +1,14 @@
 import { connectionsRouter } from "./routers/connections";
 import { jobsRouter } from "./routers/jobs";
 import { metricsRouter } from "./routers/metrics";
+import { valuesRouter } from "./routers/values";
 import { router } from "./trpc";
 
 export const appRouter = router({
   connections: connectionsRouter,
   jobs: jobsRouter,
   metrics: metricsRouter,
+  values: valuesRouter,
 });
 
 export type AppRouter = typeof appRouter;
