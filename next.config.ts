@@ -9,6 +9,8 @@ const config: NextConfig = {
   },
   images: { unoptimized: true },
   poweredByHeader: false,
+  // On loopback it only costs time, and a reverse proxy does it better.
+  compress: false,
   devIndicators: false,
   agentRules: false,
   // `npm run types` does this, once, for all the source.

@@ -33,6 +33,7 @@ interface Datum<Row> {
   row: Row | null;
 }
 
+const RATIO_TICKS = [0, 0.2, 0.4, 0.6, 0.8, 1];
 const TEXT = { fill: "var(--muted)", fontSize: 11 };
 const AXIS = {
   tick: TEXT,
@@ -69,7 +70,7 @@ export function TimePlot<Row extends TimeRow>(props: TimeChartProps<Row>) {
     );
   const yTicks =
     scale === "ratio"
-      ? valueTicks(1)
+      ? RATIO_TICKS
       : valueTicks(Math.max(1.05 * (threshold?.value ?? 0), ...rows.map(heightOf)), scale === "size");
   const { ticks, withSeconds } = timeTicks(fromMs, toMs);
 
@@ -81,7 +82,7 @@ export function TimePlot<Row extends TimeRow>(props: TimeChartProps<Row>) {
       data={data}
       syncId={cursor}
       aria-label={label}
-      margin={{ top: 8, right: 12, bottom: 0, left: 0 }}
+      margin={{ top: 8, right: 16, bottom: 0, left: 0 }}
     >
       <CartesianGrid vertical={false} stroke="var(--line)" />
       <XAxis
@@ -146,7 +147,11 @@ export function TimePlot<Row extends TimeRow>(props: TimeChartProps<Row>) {
         <ReferenceLine
           y={threshold.value}
           {...DASHED}
-          label={{ ...TEXT, value: threshold.label, position: "insideTopLeft" }}
+          label={{
+            ...TEXT,
+            value: threshold.label,
+            position: scale === "ratio" ? "insideTopLeft" : "insideBottomLeft",
+          }}
         />
       )}
       {marks.map((mark) => (

@@ -44,7 +44,7 @@ export function DemoBanner() {
     </Link>
   );
   return (
-    <Notice tone="accent" flush action={connect} className="py-1">
+    <Notice tone="accent" flush action={connect} className="bg-accent/5 py-1">
       A simulated shop on a real, throwaway Redis.
       <span className="max-md:hidden"> Every figure is measured. Change anything you like.</span>
     </Notice>

@@ -10,7 +10,7 @@ import { VitalSigns } from "./vital-signs";
 
 function LiveVitalSigns() {
   const { data, error } = useVitals(useConnection().id);
-  return <VitalSigns recent={error ? null : data?.recent} className="max-lg:hidden" />;
+  return <VitalSigns recent={error ? null : data?.recent} className="mr-2 max-lg:hidden" />;
 }
 
 export function Header() {

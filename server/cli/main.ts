@@ -1,3 +1,4 @@
+import "./heap";
 import { HotsetError } from "@/lib/errors";
 import { version } from "@/package.json";
 import { HELP } from "./help";

@@ -17,6 +17,9 @@ export async function startPages(httpServer: Server, port: number, dev: boolean)
   }
   const next: typeof createNext = createRequire(join(dir, "package.json"))("next");
   const app = next({ dev, dir, httpServer, port, hostname: "localhost", quiet: !dev });
-  await app.prepare();
+  // Even when quiet, Next prints how long its configuration took, which means nothing to a user.
+  const { log } = console;
+  console.log = (...parts) => /Running next\.config/.test(parts.join(" ")) || log(...parts);
+  await app.prepare().finally(() => Object.assign(console, { log }));
   return app.getRequestHandler();
 }

@@ -4,7 +4,7 @@ import type { ShopClient } from "./shop-client";
 import { PRODUCT_TTL_SECONDS } from "./visits";
 
 /** Enough to fill the demo's memory, so that evictions show from the first seconds. */
-const WARM_PRODUCTS = 7000;
+const WARM_PRODUCTS = 8500;
 const BATCH = 250;
 
 async function inBatches(count: number, write: (id: number) => Promise<unknown>): Promise<void> {
