@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Bytes } from "@/lib/bytes";
 import { bytesSchema } from "./bytes";
 
 /** Keys that one call may name. */
@@ -29,4 +30,52 @@ export type KeySelection = z.infer<typeof keySelectionSchema>;
 export interface SkippedNode {
   node: string;
   message: string;
+}
+
+/** How much of the keyspace a result stands on. */
+export interface Coverage {
+  /** Keys gone through, matching or not; an estimate until the scan ends. */
+  examinedKeys: number;
+  /** Null where DBSIZE is not allowed. */
+  totalKeys: number | null;
+  skipped: SkippedNode[];
+  /** Keys left out of a filter by type because this user may not look at them. */
+  forbiddenKeys: number;
+}
+
+export const MAX_SEPARATOR_LENGTH = 16;
+
+export interface Folder {
+  /** Without the separator. */
+  name: Bytes;
+  /** What its keys start with, and the `prefix` that opens it. */
+  prefix: Bytes;
+  /** Keys at any depth below it. */
+  count: number;
+}
+
+/** What lies directly below one prefix. Each key is in a folder's count, `unlistedKeys` or `keyCount`. */
+export interface TreeLevel extends Coverage {
+  separator: string;
+  folders: Folder[];
+  /** Keys in folders that there was no room to list. */
+  unlistedKeys: number;
+  /** Whole names of the keys that are in no folder of this level: all of them, or as many as fit. */
+  keys: Bytes[];
+  keyCount: number;
+  /** Every key below the prefix. */
+  count: number;
+}
+
+export const MAX_DESCRIBED_KEYS = 1000;
+
+export interface KeyFacts {
+  key: Bytes;
+  /** `none` for a key that does not exist. */
+  type: string | null;
+  /** Null also for a key that does not expire. */
+  ttlMs: number | null;
+  bytes: number | null;
+  /** Why a fact is null where it could not be read. */
+  unavailable?: Partial<Record<"type" | "ttlMs" | "bytes", string>>;
 }

@@ -1,5 +1,6 @@
 import { connectionsRouter } from "./routers/connections";
 import { jobsRouter } from "./routers/jobs";
+import { findKeyCalls } from "./routers/keys";
 import { metricsRouter } from "./routers/metrics";
 import { valuesRouter } from "./routers/values";
 import { router } from "./trpc";
@@ -7,6 +8,7 @@ import { router } from "./trpc";
 export const appRouter = router({
   connections: connectionsRouter,
   jobs: jobsRouter,
+  keys: { ...findKeyCalls },
   metrics: metricsRouter,
   values: valuesRouter,
 });

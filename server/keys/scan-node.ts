@@ -20,6 +20,8 @@ export interface ScanOptions extends KeyFilter {
   paced: boolean;
   /** Batches of one node that may be in hand at once; 1 by default. More keeps Redis busy while replies are read. */
   overlap?: number;
+  /** Stops at the first reply after this long, so that even on a slow line a scan gets somewhere. */
+  budgetMs?: number;
 }
 
 /** Gets each batch that is not empty. The scan waits for a promise. */
@@ -66,6 +68,7 @@ export class NodeScan {
   async run(onBatch: OnBatch): Promise<void> {
     const { paced, overlap = 1, prefix = "", pattern = globStartingWith(prefix) } = this.options;
     const { signal } = this.stopping;
+    const deadline = performance.now() + (this.options.budgetMs ?? Number.POSITIVE_INFINITY);
     const match = pattern === "*" ? [] : ["MATCH", fromBytes(pattern)];
     const count = new ScanCount();
     const repeats = new RepeatFilter();
@@ -73,7 +76,10 @@ export class NodeScan {
       if (paced && cursor !== null) await rest(this.node.ledger, signal);
       if (cursor === null || signal.aborted) return null;
       const reply = await this.link.scan(["SCAN", cursor, ...match, "COUNT", count.value]);
-      const after = { cursor: reply.cursor === "0" ? null : reply.cursor, examined: examined + count.value };
+      const after =
+        reply.cursor === "0"
+          ? { cursor: null, examined: this.totalKeys ?? examined + reply.batch.size }
+          : { cursor: reply.cursor, examined: examined + count.value };
       this.roundTripMs = Math.min(this.roundTripMs, reply.ms);
       count.took(reply.ms - this.roundTripMs);
       return { batch: reply.batch, after, ms: reply.ms - this.roundTripMs };
@@ -84,6 +90,7 @@ export class NodeScan {
     try {
       for (let step = await next; step && !signal.aborted; step = await next) {
         const { batch, after, ms } = step;
+        if (performance.now() > deadline) this.stop();
         // Redis works on the next batch while this one is handled.
         if (!paced) next = quiet(fetch(after));
         const startedAt = performance.now();

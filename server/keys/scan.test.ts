@@ -4,6 +4,8 @@ import { asText } from "@/server/redis/reply";
 import { encodeCommands } from "@/server/redis/resp";
 import { startRedis } from "@/server/testing/fixtures";
 import { KeyScan } from "./scan";
+import { RepeatFilter } from "./scan-batch";
+import { ScanLink } from "./scan-link";
 import { ScanReplyReader } from "./scan-reply";
 
 const DEBUG = { config: ["enable-debug-command yes"] };
@@ -65,6 +67,33 @@ describe("KeyScan", () => {
     expect(await find({ prefix: "a[1]:" })).toEqual(["a[1]:set-x", "a[1]:x", "a[1]:y"]);
     expect(await find({ prefix: "a[1]:", pattern: "*x" })).toEqual(["a[1]:set-x", "a[1]:x"]);
     expect(await find({ prefix: "a[1]:", pattern: "*x", type: "string" })).toEqual(["a[1]:x"]);
+  });
+
+  test("a table that shrinks under the cursor repeats no key", async () => {
+    const redis = await startRedis("single", DEBUG);
+    const node = await redis.database().ownerOf(Buffer.alloc(0));
+    await node.send(["CONFIG", "SET", "hz", 500]);
+    const filler = Array.from({ length: 4000 }, (_, at) => `filler:${at}`);
+    let repeatsFromRedis = 0;
+    // Whether a key repeats depends on its hash, so this goes on until Redis has repeated some.
+    for (let round = 0; repeatsFromRedis < 3; round++) {
+      await node.pipeline([
+        ["FLUSHALL"],
+        ["DEBUG", "POPULATE", 500, `kept${round}`],
+        ["DEBUG", "POPULATE", 4000, "filler"],
+      ]);
+      const link = new ScanLink(node);
+      const first = await link.scan(["SCAN", 0, "MATCH", "kept*", "COUNT", 1500]);
+      await node.send(["DEL", ...filler]);
+      await expect
+        .poll(async () => asText(await node.send(["DEBUG", "HTSTATS", 0])), { interval: 5, timeout: 20_000 })
+        .toMatch(/table size: 512\n/);
+      const rest = await link.scan(["SCAN", first.cursor, "COUNT", 5000]);
+      await link.close();
+      repeatsFromRedis += first.batch.size + rest.batch.size - 500;
+      const repeats = new RepeatFilter();
+      expect(repeats.apply(first.batch).size + repeats.apply(rest.batch).size).toBe(500);
+    }
   });
 
   test("passes on what the caller threw", async () => {

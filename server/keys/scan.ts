@@ -1,10 +1,10 @@
 import { hasCode } from "@/lib/errors";
-import type { SkippedNode } from "@/lib/schemas/keys";
+import type { Coverage, SkippedNode } from "@/lib/schemas/keys";
 import type { Database } from "@/server/redis/database";
 import { NodeScan, type OnBatch, type ScanOptions, type ScanPosition } from "./scan-node";
 
 /** An estimate must not read as finished. */
-const MAX_RUNNING_PROGRESS = 0.99;
+export const MAX_RUNNING_PROGRESS = 0.99;
 
 /**
  * One pass over the keys of every primary, side by side. A key that exists throughout is yielded once,
@@ -75,22 +75,30 @@ export class KeyScan {
   }
 
   get examinedKeys(): number {
-    return this.sum(({ totalKeys, position: { cursor, examined } }) =>
-      cursor === null ? (totalKeys ?? examined) : Math.min(examined, totalKeys ?? examined),
-    );
+    return this.sum(({ totalKeys, position: { examined } }) => Math.min(examined, totalKeys ?? examined));
   }
 
   get forbiddenKeys(): number {
     return this.sum(({ forbiddenKeys }) => forbiddenKeys);
   }
 
+  coverage(): Coverage {
+    const { examinedKeys, forbiddenKeys } = this;
+    const totalKeys = this.knowsTotal ? this.totalKeys : null;
+    return { examinedKeys, totalKeys, skipped: [...this.skipped], forbiddenKeys };
+  }
+
   /** From 0 to 1. */
   progress(): number {
     if (this.isComplete) return 1;
-    const share = this.nodes.some(({ totalKeys }) => totalKeys !== null)
+    const share = this.knowsTotal
       ? this.examinedKeys / this.totalKeys
       : this.sum(({ position }) => shareBehind(position.cursor)) / this.nodes.length;
     return Math.min(MAX_RUNNING_PROGRESS, share || 0);
+  }
+
+  private get knowsTotal(): boolean {
+    return this.nodes.some(({ totalKeys }) => totalKeys !== null);
   }
 
   private sum(of: (node: NodeScan) => number): number {
