@@ -1,6 +1,10 @@
 import { connectionsRouter } from "./routers/connections";
 import { jobsRouter } from "./routers/jobs";
+
 import { findKeyCalls } from "./routers/keys";
+
+import { memoryRouter } from "./routers/memory";
+
 import { metricsRouter } from "./routers/metrics";
 import { valuesRouter } from "./routers/values";
 import { router } from "./trpc";
@@ -9,6 +13,7 @@ export const appRouter = router({
   connections: connectionsRouter,
   jobs: jobsRouter,
   keys: { ...findKeyCalls },
+  memory: memoryRouter,
   metrics: metricsRouter,
   values: valuesRouter,
 });

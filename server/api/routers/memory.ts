@@ -1,0 +1,18 @@
+import { z } from "zod";
+import { HotsetError } from "@/lib/errors";
+import { MEMORY_COMMANDS } from "@/lib/schemas/memory";
+import { readCall, router } from "@/server/api/trpc";
+import { isPaced } from "@/server/keys/scan-pace";
+import { MemoryAnalysis } from "@/server/memory/analysis";
+
+export const memoryRouter = router({
+  analyze: readCall
+    .input(z.object({ full: z.boolean().default(false) }))
+    .mutation(async ({ ctx: { connection, database, jobs }, input: { full } }) => {
+      const unavailable = await connection.unavailable();
+      const reason = MEMORY_COMMANDS.map((command) => unavailable[command]).find(Boolean);
+      if (reason) throw new HotsetError("unsupported", `Memory cannot be analysed. ${reason}`);
+      const analysis = new MemoryAnalysis(database, { full, paced: isPaced(connection) });
+      return jobs.start(analysis, { signal: connection.closed });
+    }),
+});

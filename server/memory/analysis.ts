@@ -1,0 +1,112 @@
+import { type MemoryReport, SAMPLE_KEYS } from "@/lib/schemas/memory";
+import type { Work } from "@/server/jobs/runner";
+import { KeyScan } from "@/server/keys/scan";
+import type { KeyBatch } from "@/server/keys/scan-batch";
+import type { NodeScan } from "@/server/keys/scan-node";
+import type { Database } from "@/server/redis/database";
+import { Census, PROBES } from "./census";
+import { serverTotalBytes } from "./server-total";
+
+/** Keeps Redis busy while the replies to earlier batches are added up. */
+const OVERLAP = 3;
+/** However often a running analysis is asked for its result, summing up takes at most this share of the time. */
+const SUMMARY_SHARE = 0.05;
+
+export interface AnalysisOptions {
+  /** Measures every key. */
+  full: boolean;
+  /** Pass `isPaced(connection)`. */
+  paced: boolean;
+  sampleKeys?: number;
+}
+
+/** Where a database's memory goes. It reads no value, and makes no key recently used. */
+export class MemoryAnalysis implements Work<MemoryReport> {
+  private readonly scan: KeyScan;
+  private readonly census = new Census();
+  private readonly taken = new Map<NodeScan, number>();
+  private leftKeysOut = false;
+  private serverBytes: number | null = null;
+  private state: "running" | "cut short" | "finished" = "running";
+  private latest: { report: MemoryReport; staleAt: number } | undefined;
+
+  constructor(
+    database: Database,
+    private readonly options: AnalysisOptions,
+  ) {
+    this.scan = new KeyScan(database, { paced: options.paced, overlap: OVERLAP });
+  }
+
+  async run(signal?: AbortSignal): Promise<void> {
+    try {
+      await this.scan.run(async (scanned, source) => {
+        const batch = this.takeShare(scanned, source);
+        this.census.add(batch, await source.probe(batch, PROBES));
+      }, signal);
+      if (signal?.aborted || this.scan.skipped.length > 0) return;
+      if (this.share() < 1) this.serverBytes = await this.askServers();
+      this.state = "finished";
+    } finally {
+      if (this.state === "running") this.state = "cut short";
+    }
+  }
+
+  progress(): number {
+    const share = this.share();
+    return share < 1 ? this.census.drawn / (share * this.scan.totalKeys) : this.scan.progress();
+  }
+
+  result(): MemoryReport {
+    const now = performance.now();
+    if (this.state === "running" && this.latest && now < this.latest.staleAt) return this.latest.report;
+    const report = this.report();
+    this.latest = { report, staleAt: now + (performance.now() - now) / SUMMARY_SHARE };
+    return report;
+  }
+
+  /** The part of each node's keys to measure. Without DBSIZE a sample could not be scaled up. */
+  private share(): number {
+    const { full, sampleKeys = SAMPLE_KEYS } = this.options;
+    if (full || this.scan.nodes.every(({ totalKeys }) => totalKeys === null)) return 1;
+    return Math.min(1, sampleKeys / this.scan.totalKeys);
+  }
+
+  /** The same share of every node, so that each sampled key stands for the same number of others. */
+  private takeShare(batch: KeyBatch, source: NodeScan): KeyBatch {
+    const share = this.share();
+    if (share === 1 || source.totalKeys === null) return batch;
+    const taken = this.taken.get(source) ?? 0;
+    const room = Math.ceil(share * source.totalKeys) - taken;
+    this.taken.set(source, taken + Math.min(room, batch.size));
+    if (batch.size < room) return batch;
+    source.stop();
+    this.leftKeysOut ||= batch.size > room;
+    return batch.filter((at) => at < room);
+  }
+
+  private async askServers(): Promise<number | null> {
+    const totals = await Promise.all(this.scan.nodes.map(({ node }) => serverTotalBytes(node)));
+    return totals.reduce((sum, bytes) => (sum === null || bytes === null ? null : sum + bytes), 0);
+  }
+
+  private report(): MemoryReport {
+    const { drawn } = this.census;
+    const { totalKeys, skipped } = this.scan;
+    // DBSIZE also counts keys that have expired, so a scan can run out before it has taken its share.
+    const sawAll = this.scan.isComplete && !this.leftKeysOut;
+    const sampled = this.share() < 1 && !sawAll && drawn > 0 && drawn < totalKeys;
+    const summary = this.census.summarise(sampled ? { drawn, population: totalKeys } : null);
+    const range = summary.bytesRange;
+    // Redis's total includes the keys that this user may not see.
+    const serverBytes = summary.forbiddenKeys === 0 ? this.serverBytes : null;
+    return {
+      ...summary,
+      sampled,
+      partial: this.state !== "finished",
+      bytesRange: range && { ...range, high: Math.max(range.high, serverBytes ?? 0) },
+      unseenBytes: range && serverBytes && Math.max(0, serverBytes - summary.bytes),
+      totalKeys,
+      skipped: [...skipped],
+    };
+  }
+}

@@ -1,0 +1,154 @@
+import { toBytes, trimSplitCharacter } from "@/lib/bytes";
+import { OVERFLOW_PREFIX, type PrefixGroup, PrefixGroups } from "@/lib/prefix/groups";
+import {
+  type Amount,
+  type BigKey,
+  EXPIRY_WINDOW_MS,
+  type PrefixMemory,
+  TTL_RANGES,
+} from "@/lib/schemas/memory";
+import type { KeyBatch } from "@/server/keys/scan-batch";
+import { RedisError, type Reply } from "@/server/redis/reply";
+import { bytesRange, type Sample } from "./estimate";
+import { MemoryTally, sumOf } from "./tally";
+
+export const PROBES = ["TYPE", "PTTL", "MEMORY USAGE"] as const;
+
+/** Smaller prefixes are summed in the overflow. */
+const MAX_PREFIXES = 500;
+const BIGGEST_KEYS = 50;
+const MAX_NAME_BYTES = 4096;
+const EXPIRY_WINDOWS = (7 * 86_400_000) / EXPIRY_WINDOW_MS;
+const EXPIRY_PEAKS = 5;
+
+const largestFirst = (a: { bytes: number }, b: { bytes: number }) => b.bytes - a.bytes;
+
+/** Adds up measured keys, in memory that does not grow with their number. */
+export class Census {
+  readonly startedAtMs = Date.now();
+  /** Every name that was probed, whatever came of it. */
+  drawn = 0;
+  private forbiddenKeys = 0;
+  private movedKeys = 0;
+  private readonly groups = new PrefixGroups<MemoryTally>({
+    create: () => new MemoryTally(),
+    merge: (into, from) => into.absorb(from),
+  });
+  private readonly types = new Map<string, Amount>();
+  private readonly expiries = new Uint32Array(EXPIRY_WINDOWS);
+  private biggest: BigKey[] = [];
+  /** The size to beat, once `biggest` is full. */
+  private bigBytes = 0;
+
+  /** `replies` are those to PROBES. */
+  add(batch: KeyBatch, replies: Reply[]): void {
+    const elapsedMs = Date.now() - this.startedAtMs;
+    for (let at = 0; at < batch.size; at++) {
+      const type = replies[3 * at];
+      const ttl = replies[3 * at + 1];
+      const bytes = replies[3 * at + 2];
+      const ttlMs = typeof ttl === "bigint" ? Number(ttl) : ttl;
+      if (typeof type !== "string" || typeof ttlMs !== "number" || typeof bytes !== "number") {
+        this.leaveOut([type, ttl, bytes]);
+      } else if (type !== "none" && ttlMs !== -2) {
+        this.groups.tallyOf(batch.data, batch.starts[at], batch.ends[at]).add(type, bytes, ttlMs);
+        this.addType(type, bytes);
+        const window = Math.floor((elapsedMs + ttlMs) / EXPIRY_WINDOW_MS);
+        if (ttlMs >= 0 && window < EXPIRY_WINDOWS) this.expiries[window] = (this.expiries[window] ?? 0) + 1;
+        if (bytes > this.bigBytes) this.addBig(batch.key(at), type, bytes, ttlMs);
+      }
+    }
+    this.drawn += batch.size;
+  }
+
+  /** With a sample, amounts are scaled up to its population. */
+  summarise(sample: Sample | null) {
+    const scale = sample ? sample.population / sample.drawn : 1;
+    const scaled = (count = 0) => Math.round(count * scale);
+    const amount = (keys?: number, bytes?: number): Amount => ({ keys: scaled(keys), bytes: scaled(bytes) });
+    const groups = this.largestGroups();
+    const total = sumOf(groups.map(({ tally }) => tally));
+
+    const describe = ({ prefix, glob, tally }: PrefixGroup<MemoryTally>): PrefixMemory => {
+      const expiring = tally.keys - (tally.keysByTtl[0] ?? 0);
+      return {
+        prefix,
+        glob,
+        ...amount(tally.keys, tally.bytes),
+        bytesRange: sample && bytesRange(tally, sample),
+        type: tally.type ?? null,
+        withoutTtl: amount(tally.keysByTtl[0], tally.bytesByTtl[0]),
+        meanTtlMs: expiring > 0 ? Math.round(tally.ttlSumMs / expiring) : null,
+      };
+    };
+    const mostly = (range: number) => {
+      const keysOf = ({ tally }: PrefixGroup<MemoryTally>) => tally.keysByTtl[range] ?? 0;
+      const [top] = groups.toSorted((a, b) => keysOf(b) - keysOf(a));
+      return top && keysOf(top) > 0 ? { prefix: top.prefix, glob: top.glob } : null;
+    };
+    return {
+      ...amount(total.keys, total.bytes),
+      bytesRange: sample && bytesRange(total, sample),
+      measuredKeys: total.keys,
+      forbiddenKeys: scaled(this.forbiddenKeys),
+      movedKeys: scaled(this.movedKeys),
+      startedAtMs: this.startedAtMs,
+      prefixes: groups.map(describe).sort(largestFirst),
+      types: [...this.types]
+        .map(([type, { keys, bytes }]) => ({ type, ...amount(keys, bytes) }))
+        .sort(largestFirst),
+      ttls: TTL_RANGES.map(({ label }, range) => ({
+        label,
+        ...amount(total.keysByTtl[range], total.bytesByTtl[range]),
+        mostly: mostly(range),
+      })),
+      expiryPeaks: this.expiryPeaks().map(({ atMs, keys }) => ({ atMs, keys: scaled(keys) })),
+      biggest: this.biggest.toSorted(largestFirst).slice(0, BIGGEST_KEYS),
+    };
+  }
+
+  /** A key that is gone has no error among its replies. */
+  private leaveOut(replies: (Reply | undefined)[]): void {
+    const error = replies.find((reply) => reply instanceof RedisError);
+    if (!error) return;
+    if (/^(MOVED|ASK) /.test(error.reply)) this.movedKeys++;
+    else if (error.code === "forbidden" && error.reply.includes("to access")) this.forbiddenKeys++;
+    else throw error;
+  }
+
+  private addType(type: string, bytes: number): void {
+    const amount = this.types.get(type);
+    if (!amount) this.types.set(type, { keys: 1, bytes });
+    else {
+      amount.keys++;
+      amount.bytes += bytes;
+    }
+  }
+
+  private addBig(name: Buffer, type: string, bytes: number, ttlMs: number): void {
+    const isCut = name.length > MAX_NAME_BYTES;
+    const key = toBytes(isCut ? trimSplitCharacter(name.subarray(0, MAX_NAME_BYTES)) : name);
+    if (this.biggest.push({ key, isCut, type, bytes, ttlMs: ttlMs < 0 ? null : ttlMs }) < 2 * BIGGEST_KEYS)
+      return;
+    this.biggest = this.biggest.sort(largestFirst).slice(0, BIGGEST_KEYS);
+    this.bigBytes = this.biggest.at(-1)?.bytes ?? 0;
+  }
+
+  private largestGroups(): PrefixGroup<MemoryTally>[] {
+    const all = this.groups.snapshot().groups.sort((a, b) => largestFirst(a.tally, b.tally));
+    const kept = new Set(all.filter(({ glob }) => glob !== null).slice(0, MAX_PREFIXES));
+    const rest = all.filter((group) => !kept.has(group)).map(({ tally }) => tally);
+    return rest.length === 0 ? all : [...kept, { prefix: OVERFLOW_PREFIX, glob: null, tally: sumOf(rest) }];
+  }
+
+  private expiryPeaks() {
+    let peaks: { atMs: number; keys: number }[] = [];
+    for (let window = 0; window < EXPIRY_WINDOWS; window++) {
+      const keys = this.expiries[window] ?? 0;
+      if (keys <= (peaks[EXPIRY_PEAKS - 1]?.keys ?? 0)) continue;
+      peaks.push({ atMs: this.startedAtMs + window * EXPIRY_WINDOW_MS, keys });
+      peaks = peaks.sort((a, b) => b.keys - a.keys).slice(0, EXPIRY_PEAKS);
+    }
+    return peaks;
+  }
+}
