@@ -1,4 +1,4 @@
-import { Gauge, type LucideIcon } from "lucide-react";
+import { Gauge, Lightbulb, type LucideIcon } from "lucide-react";
 
 export interface PageLink {
   /** Below the connection. */
@@ -8,4 +8,7 @@ export interface PageLink {
 }
 
 /** The navigation and the palette both come from this list. */
-export const PAGES: PageLink[] = [{ path: "", label: "Overview", icon: Gauge }];
+export const PAGES: PageLink[] = [
+  { path: "", label: "Overview", icon: Gauge },
+  { path: "/insights", label: "Insights", icon: Lightbulb },
+];

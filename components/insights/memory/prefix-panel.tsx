@@ -1,0 +1,138 @@
+import { parseAsStringLiteral, useQueryState } from "nuqs";
+import { useState } from "react";
+import { Swatch } from "@/components/charts/series";
+import { Treemap } from "@/components/charts/treemap";
+import { usePageHref } from "@/components/shell/use-connection";
+import { Panel } from "@/components/ui/panel";
+import { Segmented } from "@/components/ui/segmented";
+import { typeColour } from "@/components/ui/type-badge";
+import { type Column, VirtualTable } from "@/components/ui/virtual-table";
+import { displayBytes } from "@/lib/bytes";
+import { formatDuration, formatPercent, formatSize } from "@/lib/format";
+import type { MemoryReport, PrefixMemory } from "@/lib/schemas/memory";
+import { formatKeys, formatShare, PrefixLink } from "./figures";
+
+const MEASURES = ["bytes", "keys"] as const;
+/** Smaller prefixes share one tile, since theirs could not be seen. */
+const MIN_TILE_SHARE = 0.001;
+
+/** The larger side of the range, since the range is not even. */
+function describeError({ bytes, bytesRange }: PrefixMemory): string {
+  if (!bytesRange) return "";
+  const error = Math.max(bytesRange.high - bytes, bytes - bytesRange.low) / bytes;
+  return error >= 1 ? "rough" : `±${Math.ceil(error * 100)}%`;
+}
+
+function describeTtl({ keys, withoutTtl, meanTtlMs }: PrefixMemory): string {
+  if (meanTtlMs === null) return "none";
+  const share = Math.min(0.99, Math.max(0.01, withoutTtl.keys / keys));
+  return withoutTtl.keys > 0 ? `${formatPercent(share, 0)} none` : formatDuration(meanTtlMs);
+}
+
+export function PrefixPanel({ report }: { report: MemoryReport }) {
+  const pageHref = usePageHref();
+  const [measure, setMeasure] = useQueryState("by", parseAsStringLiteral(MEASURES).withDefault("bytes"));
+  const [hovered, setHovered] = useState<string | null>(null);
+  const rows = report.prefixes.toSorted((a, b) => b[measure] - a[measure]);
+  const whole = report[measure];
+  const describe = (size: number) =>
+    `${measure === "bytes" ? formatSize(size) : formatKeys(size, report)} · ${formatShare(size, whole)}`;
+
+  const large = rows.filter((row) => row.glob !== null && row[measure] >= MIN_TILE_SHARE * whole);
+  const rest = rows.reduce((sum, row) => sum + (large.includes(row) ? 0 : row[measure]), 0);
+  const tiles = [
+    ...large.map((row) => ({
+      label: displayBytes(row.prefix),
+      detail: describe(row[measure]),
+      size: row[measure],
+      colour: typeColour(row.type ?? ""),
+      href: pageHref("/keys", { q: row.glob ?? "" }),
+    })),
+    ...(rest > 0
+      ? [{ label: "Smaller prefixes", detail: describe(rest), size: rest, colour: typeColour("") }]
+      : []),
+  ];
+
+  const error: Column<PrefixMemory> = {
+    id: "error",
+    header: "Error",
+    width: "44px",
+    numeric: true,
+    cell: (row) => (
+      <span
+        className="text-muted"
+        title={`${formatSize(row.bytesRange?.low ?? 0)} to ${formatSize(row.bytesRange?.high ?? 0)}`}
+      >
+        {describeError(row)}
+      </span>
+    ),
+  };
+  const columns: Column<PrefixMemory>[] = [
+    {
+      id: "prefix",
+      header: "Prefix",
+      cell: (row) => (
+        <>
+          <span title={row.type ?? "several types"} className="flex">
+            <Swatch colour={typeColour(row.type ?? "")} />
+          </span>
+          <PrefixLink {...row} />
+        </>
+      ),
+    },
+    {
+      id: "keys",
+      header: "Keys",
+      width: "72px",
+      numeric: true,
+      cell: ({ keys }) => formatKeys(keys, report),
+    },
+    { id: "bytes", header: "Memory", width: "60px", numeric: true, cell: ({ bytes }) => formatSize(bytes) },
+    ...(report.sampled ? [error] : []),
+    {
+      id: "each",
+      header: "Each",
+      width: "60px",
+      numeric: true,
+      wideOnly: true,
+      cell: ({ bytes, keys }) => <span className="text-muted">{formatSize(bytes / keys)}</span>,
+    },
+    {
+      id: "ttl",
+      header: "Mean TTL",
+      width: "68px",
+      numeric: true,
+      wideOnly: true,
+      cell: (row) => <span className="text-muted">{describeTtl(row)}</span>,
+    },
+  ];
+
+  return (
+    <Panel
+      title="By prefix"
+      explanation="Ids, hashes and positions with many different words are folded into *. Colour shows the type, and grey a mix. Redis estimates a large collection from five of its items."
+      aside={
+        <Segmented
+          label="Size by"
+          value={measure}
+          options={MEASURES}
+          labels={{ bytes: "Memory", keys: "Keys" }}
+          onChange={setMeasure}
+        />
+      }
+    >
+      <div className="grid border-t lg:grid-cols-2">
+        <Treemap tiles={tiles} active={hovered} onHover={setHovered} className="p-2 max-lg:h-60" />
+        <div className="flex h-80 min-w-0 flex-col overflow-hidden max-lg:border-t lg:border-l">
+          <VirtualTable
+            label="Prefixes"
+            rows={rows}
+            columns={columns}
+            rowKey={({ prefix, glob }) => `${prefix} ${glob}`}
+            rowClassName={({ prefix }) => displayBytes(prefix) === hovered && "bg-hover"}
+          />
+        </div>
+      </div>
+    </Panel>
+  );
+}
