@@ -1,6 +1,10 @@
+import { readOnlyReason } from "@/server/connections/read-only";
 import { Registry } from "@/server/connections/registry";
 import { JobRunner } from "@/server/jobs/runner";
+import { KeyEvents } from "@/server/key-events/key-events";
+import { SettingLeases } from "@/server/key-events/leases";
 import { Metrics } from "@/server/metrics/metrics";
+import { Hubs } from "@/server/pubsub/hub";
 
 export interface Settings {
   dataDir: string;
@@ -15,17 +19,22 @@ export async function startServices(settings: Settings) {
   const registry = new Registry(settings.dataDir);
   const jobs = new JobRunner();
   const metrics = new Metrics(registry, settings.dataDir);
+  const leases = new SettingLeases(registry, settings.dataDir, (connection) =>
+    readOnlyReason(settings, connection),
+  );
   await registry.load();
   return {
     settings,
     registry,
     jobs,
     metrics,
+    hubs: new Hubs(),
+    keyEvents: new KeyEvents(leases),
     /** Why the demo that was due at the start is not running. */
     demoProblem: null as string | null,
     /** Whatever must tidy up in Redis goes before the connections close. */
     async close() {
-      await jobs.close();
+      await Promise.all([jobs.close(), leases.close()]);
       registry.close();
       await metrics.close();
     },

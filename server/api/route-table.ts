@@ -1,5 +1,6 @@
 import type { Route } from "./route";
 import { callsRoute } from "./routes/calls";
+import { pubsubStreamRoute } from "./routes/pubsub-stream";
 import { loginRoute, logoutRoute, sessionRoute } from "./routes/session";
 
 export const ROUTES: Route[] = [
@@ -8,4 +9,5 @@ export const ROUTES: Route[] = [
   logoutRoute,
   sessionRoute,
   callsRoute,
+  pubsubStreamRoute,
 ];

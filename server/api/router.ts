@@ -6,6 +6,7 @@ import { findKeyCalls } from "./routers/keys";
 import { memoryRouter } from "./routers/memory";
 
 import { metricsRouter } from "./routers/metrics";
+import { pubsubRouter } from "./routers/pubsub";
 import { valuesRouter } from "./routers/values";
 import { router } from "./trpc";
 
@@ -15,6 +16,7 @@ export const appRouter = router({
   keys: { ...findKeyCalls },
   memory: memoryRouter,
   metrics: metricsRouter,
+  pubsub: pubsubRouter,
   values: valuesRouter,
 });
 

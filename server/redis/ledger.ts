@@ -131,12 +131,16 @@ export class Ledger {
   }
 }
 
+/** Equal for the usual spellings of one address. */
+export const serverKey = (address: string) =>
+  address.toLowerCase().replace(/^(localhost|\[::1\]):/, "127.0.0.1:");
+
 /** One ledger per server, shared by every connection to it. */
 export class Ledgers {
   private readonly byAddress = new Map<string, Ledger>();
 
   of(address: string): Ledger {
-    const key = address.toLowerCase().replace(/^(localhost|\[::1\]):/, "127.0.0.1:");
+    const key = serverKey(address);
     const ledger = this.byAddress.get(key) ?? new Ledger();
     this.byAddress.set(key, ledger);
     return ledger;

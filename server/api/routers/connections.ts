@@ -3,9 +3,9 @@ import { within } from "@/lib/promises";
 import { profileSchema, SECRET_FIELDS, targetSchema } from "@/lib/schemas/connection";
 import { nameTarget, parseTarget } from "@/lib/targets/parse-target";
 import { connectionCall, localCall, readCall, router } from "@/server/api/trpc";
-import { readOnlyReason } from "@/server/api/write-guard";
 import { listDatabases } from "@/server/connections/databases";
 import { diagnose, requireReachable } from "@/server/connections/diagnose";
+import { readOnlyReason } from "@/server/connections/read-only";
 import { withoutSecrets, withStoredSecrets } from "@/server/connections/secrets";
 import type { Services } from "@/server/services";
 

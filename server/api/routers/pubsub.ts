@@ -1,0 +1,30 @@
+import { z } from "zod";
+import { fromBytes } from "@/lib/bytes";
+import { bytesSchema } from "@/lib/schemas/bytes";
+import { PRESET_EVENTS } from "@/lib/schemas/pubsub";
+import { readCall, router, writeCall } from "@/server/api/trpc";
+import { flagsFor } from "@/server/key-events/flags";
+import { activeChannels } from "@/server/pubsub/channels";
+import { publish } from "@/server/pubsub/publish";
+import { toBuffer } from "@/server/redis/reply";
+
+export const pubsubRouter = router({
+  channels: readCall.query(async ({ ctx }) =>
+    activeChannels(ctx.database, !(await ctx.connection.unavailable()).INFO),
+  ),
+
+  publish: writeCall
+    .input(z.object({ channel: bytesSchema, message: bytesSchema, shard: z.boolean().default(false) }))
+    .mutation(({ ctx: { database, hubs }, input }) =>
+      publish(
+        database,
+        { kind: input.shard ? "shard" : "channel", name: toBuffer(fromBytes(input.channel)) },
+        fromBytes(input.message),
+        hubs.of(database.deployment).home,
+      ),
+    ),
+
+  planKeyEvents: readCall
+    .input(z.object({ events: z.array(z.enum(PRESET_EVENTS)).min(1) }))
+    .query(({ ctx, input }) => ctx.keyEvents.leases.plan(ctx.connection, flagsFor(input.events))),
+});

@@ -1,0 +1,33 @@
+import { mapAddress } from "@/lib/targets/address";
+import { CLIENT_NAME, type Connection } from "@/server/connections/connection";
+import { type Ledgers, serverKey } from "@/server/redis/ledger";
+import type { Sender } from "@/server/redis/link";
+import { RedisNode } from "@/server/redis/node";
+import { Server } from "@/server/redis/server";
+
+/** Names a server in the same way for every connection that leads to it. */
+export function placeOf({ profile }: Connection, address: string): string {
+  return serverKey(mapAddress(address, profile.target.addressMap));
+}
+
+/** Reaches a server that Hotset changed, even after it left the deployment or the connection was deleted. */
+export async function withNode<T>(
+  connection: Connection,
+  address: string,
+  ledgers: Ledgers,
+  work: (node: Sender) => Promise<T>,
+): Promise<T> {
+  const members = connection.closed.aborted ? [] : await (await connection.database()).nodes();
+  const member = members.find((node) => node.address === address);
+  if (member && !connection.closed.aborted) return work(member);
+  const server = new Server(address, connection.profile.target, {
+    ledgers,
+    name: CLIENT_NAME,
+    noTouch: false,
+  });
+  try {
+    return await work(new RedisNode(server, "primary", 0));
+  } finally {
+    server.close();
+  }
+}

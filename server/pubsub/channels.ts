@@ -1,0 +1,68 @@
+import { type Bytes, bytesId, toBytes } from "@/lib/bytes";
+import type { Database } from "@/server/redis/database";
+import { parseInfo } from "@/server/redis/info";
+import type { RedisNode } from "@/server/redis/node";
+import { asArray, asBuffer, asNumber, asPairs, asText, RedisError } from "@/server/redis/reply";
+
+/** PUBSUB CHANNELS walks and sends them all in one go, so a node with more is not asked. */
+const MAX_NODE_CHANNELS = 20_000;
+const MAX_COUNTED_CHANNELS = 1000;
+const MAX_LISTED_CHANNELS = 200;
+
+export interface ActiveChannel {
+  channel: Bytes;
+  shard: boolean;
+  subscribers: number;
+}
+
+async function listOn(node: RedisNode, shard: boolean) {
+  const prefix = shard ? "SHARD" : "";
+  const [reply] = await node.pipeline([["PUBSUB", `${prefix}CHANNELS`]]);
+  const names = shard && reply instanceof RedisError ? [] : asArray(reply).map(asBuffer);
+  const counted = names.slice(0, MAX_COUNTED_CHANNELS);
+  const counts = counted.length > 0 ? await node.send(["PUBSUB", `${prefix}NUMSUB`, ...counted]) : [];
+  return {
+    channels: asPairs(counts).map(
+      ([name, count]): ActiveChannel => ({
+        channel: toBytes(asBuffer(name)),
+        shard,
+        subscribers: asNumber(count),
+      }),
+    ),
+    leftOut: names.length - counted.length,
+  };
+}
+
+async function askNode(node: RedisNode, hasInfo: boolean) {
+  const info = parseInfo(hasInfo ? asText(await node.send(["INFO", "stats"])) : "");
+  const total = Number(info.get("pubsub_channels") ?? 0) + Number(info.get("pubsubshard_channels") ?? 0);
+  const patterns = asNumber(await node.send(["PUBSUB", "NUMPAT"]));
+  if (total > MAX_NODE_CHANNELS) return { patterns, lists: [{ channels: [], leftOut: total }] };
+  const kinds = !hasInfo || info.has("pubsubshard_channels") ? [false, true] : [false];
+  return { patterns, lists: await Promise.all(kinds.map((shard) => listOn(node, shard))) };
+}
+
+/** The channels that have subscribers, over all nodes: a client may subscribe on a replica too. */
+export async function activeChannels(database: Database, hasInfo: boolean) {
+  const nodes = await database.nodes();
+  const outcomes = await Promise.allSettled(nodes.map((node) => askNode(node, hasInfo)));
+  const answers = outcomes.flatMap((outcome) => (outcome.status === "fulfilled" ? [outcome.value] : []));
+  if (answers.length === 0 && outcomes[0]?.status === "rejected") throw outcomes[0].reason;
+
+  const lists = answers.flatMap(({ lists }) => lists);
+  const merged = new Map<string, ActiveChannel>();
+  for (const entry of lists.flatMap(({ channels }) => channels)) {
+    const id = `${entry.shard}${bytesId(entry.channel)}`;
+    merged.set(id, { ...entry, subscribers: entry.subscribers + (merged.get(id)?.subscribers ?? 0) });
+  }
+  const channels = [...merged]
+    .sort(([idA, a], [idB, b]) => b.subscribers - a.subscribers || (idA < idB ? -1 : 1))
+    .slice(0, MAX_LISTED_CHANNELS)
+    .map(([, entry]) => entry);
+  return {
+    channels,
+    leftOut: lists.reduce((sum, { leftOut }) => sum + leftOut, merged.size - channels.length),
+    patterns: answers.reduce((sum, { patterns }) => sum + patterns, 0),
+    silentNodes: nodes.filter((_, at) => outcomes[at]?.status === "rejected").map(({ address }) => address),
+  };
+}
