@@ -5,6 +5,7 @@ import { KeyEvents } from "@/server/key-events/key-events";
 import { SettingLeases } from "@/server/key-events/leases";
 import { Metrics } from "@/server/metrics/metrics";
 import { Hubs } from "@/server/pubsub/hub";
+import { Transfers } from "@/server/transfer/transfers";
 
 export interface Settings {
   dataDir: string;
@@ -27,6 +28,7 @@ export async function startServices(settings: Settings) {
     settings,
     registry,
     jobs,
+    transfers: new Transfers(jobs),
     metrics,
     hubs: new Hubs(),
     keyEvents: new KeyEvents(leases),

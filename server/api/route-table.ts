@@ -2,9 +2,12 @@ import type { Route } from "./route";
 import { callsRoute } from "./routes/calls";
 import { pubsubStreamRoute } from "./routes/pubsub-stream";
 import { loginRoute, logoutRoute, sessionRoute } from "./routes/session";
+import { exportRoute, importRoute } from "./routes/transfer";
 
 export const ROUTES: Route[] = [
   { method: "GET", path: "health", open: true, handle: () => Response.json({ ok: true }) },
+  exportRoute,
+  importRoute,
   loginRoute,
   logoutRoute,
   sessionRoute,

@@ -1,3 +1,4 @@
+import { bulkRouter } from "./routers/bulk";
 import { connectionsRouter } from "./routers/connections";
 import { jobsRouter } from "./routers/jobs";
 
@@ -11,6 +12,7 @@ import { valuesRouter } from "./routers/values";
 import { router } from "./trpc";
 
 export const appRouter = router({
+  bulk: bulkRouter,
   connections: connectionsRouter,
   jobs: jobsRouter,
   keys: { ...findKeyCalls },

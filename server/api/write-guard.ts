@@ -7,3 +7,8 @@ export function requireWritable(settings: Settings, connection: Connection): voi
   const reason = readOnlyReason(settings, connection);
   if (reason) throw new HotsetError("read-only", `${reason} Nothing was changed.`);
 }
+
+/** Where the page asks first, a script must say that it means it. */
+export function requireConfirm(confirm: boolean | undefined, action: string): void {
+  if (!confirm) throw new HotsetError("confirm", `This ${action}. Pass confirm: true to go ahead.`);
+}

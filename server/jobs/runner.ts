@@ -79,6 +79,12 @@ export class JobRunner {
     return this.find(id).status();
   }
 
+  /** The last status, once there is one. */
+  async ended(id: string): Promise<JobStatus> {
+    await this.find(id).ended;
+    return this.get(id);
+  }
+
   async stop(id: string): Promise<JobStatus> {
     const job = this.find(id);
     job.stop();

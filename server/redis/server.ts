@@ -76,6 +76,11 @@ export class Server {
     return opening;
   }
 
+  /** Whether reads leave a key's idle time alone. Known once a connection has been opened. */
+  get isNoTouch(): boolean {
+    return this.courtesies.some(([, subcommand]) => subcommand === "NO-TOUCH");
+  }
+
   close(): void {
     this.closed = true;
     for (const socket of this.sockets) socket.destroy();

@@ -1,0 +1,81 @@
+import { z } from "zod";
+import { HotsetError } from "@/lib/errors";
+import { existingSchema } from "@/lib/schemas/bulk";
+import { scopeSchema } from "@/lib/schemas/connection";
+import { parseOrExplain } from "@/lib/schemas/explain";
+import { keyTypeSchema } from "@/lib/schemas/keys";
+import { errorResponse } from "@/server/api/errors";
+import type { Route } from "@/server/api/route";
+import { requireConfirm, requireWritable } from "@/server/api/write-guard";
+import { isPaced } from "@/server/keys/scan-pace";
+import type { Services } from "@/server/services";
+
+const MAX_UPLOAD_BYTES = 1024 ** 4;
+
+// Each route takes the `job` of a call, as the page does, or starts its own, so that a script needs one request.
+const scopeQuery = scopeSchema.extend({
+  db: z.coerce.number<string | undefined>().pipe(scopeSchema.shape.db.unwrap()).optional(),
+});
+const exportQuery = scopeQuery.extend({ pattern: z.string().default("*"), type: keyTypeSchema.optional() });
+const importQuery = scopeQuery.extend({
+  existing: existingSchema.default("skip"),
+  confirm: z.stringbool().optional(),
+});
+
+const queryOf = (request: Request) => Object.fromEntries(new URL(request.url).searchParams);
+
+async function startExport({ registry, transfers }: Services, query: unknown): Promise<string> {
+  const { connection: id, db, ...filter } = parseOrExplain(exportQuery, query);
+  const connection = registry.get(id);
+  const database = await connection.database(db);
+  const selection = { kind: "pattern", ...filter } as const;
+  return transfers.startExport(connection, { database, selection, paced: isPaced(connection) }).job;
+}
+
+async function startImport({ registry, settings, transfers }: Services, query: unknown): Promise<string> {
+  const { connection: id, db, existing, confirm } = parseOrExplain(importQuery, query);
+  const connection = registry.get(id);
+  requireWritable(settings, connection);
+  if (existing === "replace") requireConfirm(confirm, "overwrites existing keys");
+  const database = await connection.database(db);
+  return transfers.startImport(connection, { database, existing, paced: isPaced(connection) }).job;
+}
+
+export const exportRoute: Route = {
+  method: "GET",
+  path: "export",
+  async handle(request, { services }) {
+    const query = queryOf(request);
+    const job = query.job ?? (await startExport(services, query));
+    const time = new Date().toISOString().slice(0, 19).replaceAll(":", "");
+    return new Response(services.transfers.download(job), {
+      headers: {
+        "content-type": "application/jsonl",
+        "content-disposition": `attachment; filename="hotset-${time}Z.jsonl"`,
+        "cache-control": "no-store, no-transform",
+        "x-accel-buffering": "no",
+        "x-hotset-job": job,
+      },
+    });
+  },
+};
+
+export const importRoute: Route = {
+  method: "POST",
+  path: "import",
+  body: { kind: "file", maxBytes: MAX_UPLOAD_BYTES },
+  async handle(request, { services }) {
+    const query = queryOf(request);
+    const { transfers, settings } = services;
+    const job = query.job ?? (await startImport(services, query));
+    // The connection may have been made read-only since the call.
+    requireWritable(settings, transfers.connectionOfUpload(job));
+    const { state, result, error } = await transfers.upload(job, {
+      body: request.body ?? new Blob().stream(),
+      totalBytes: Number(request.headers.get("content-length")) || null,
+    });
+    if (state === "done") return Response.json({ result });
+    const refusal = errorResponse(new HotsetError("invalid", error ?? "The import was stopped."));
+    return Response.json({ ...(await refusal.json()), result }, { status: refusal.status });
+  },
+};

@@ -1,0 +1,21 @@
+import type { BulkPreview } from "@/lib/schemas/bulk";
+import type { Work } from "@/server/jobs/runner";
+import { shownKey } from "./failure-log";
+import { type BulkTarget, SelectionWalk } from "./selection-walk";
+
+const SAMPLE_KEYS = 8;
+
+/** Counts what an action would hit, by the same walk that the action takes. */
+export function previewWork(target: BulkTarget): Work<BulkPreview> {
+  const walk = new SelectionWalk(target);
+  const preview: BulkPreview = { matched: 0, sample: [] };
+  return {
+    run: (signal) =>
+      walk.run(signal, (keys) => {
+        preview.matched += keys.length;
+        preview.sample.push(...keys.slice(0, SAMPLE_KEYS - preview.sample.length).map(shownKey));
+      }),
+    progress: () => walk.progress(),
+    result: () => preview,
+  };
+}

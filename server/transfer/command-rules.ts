@@ -1,0 +1,54 @@
+import { displayBytes } from "@/lib/bytes";
+import { type CommandTable, findKeys } from "@/server/redis/command-table";
+import { encodeBytes } from "./format";
+import { invalid } from "./record-commands";
+
+/** They write keys, but on another server or in another database. */
+const LEAVE_THE_DATABASE = new Set(["MIGRATE", "MOVE"]);
+/** Each of their keys stands alone, with this many words, so they can be run key by key on any topology. */
+const WORDS_PER_KEY: Record<string, number> = { DEL: 1, UNLINK: 1, MSET: 2 };
+
+export interface KeyCommand {
+  /** Upper case, without a subcommand. */
+  name: string;
+  args: Buffer[];
+  /** Which of `args` are keys. */
+  positions: number[];
+  keys: [Buffer, ...Buffer[]];
+}
+
+const upper = (word: Buffer | undefined) => word?.toString("latin1", 0, 64).toUpperCase() ?? "";
+
+export const nameOf = (words: Buffer[]) => upper(words[0]);
+
+/** What a line of a command file may run. Throws why it may not. */
+export function keyCommands(table: CommandTable, words: Buffer[]): KeyCommand[] {
+  const [word = Buffer.alloc(0), ...args] = words;
+  const info = table.lookUp(words);
+  if (!info) throw invalid(`This server has no command ${displayBytes(encodeBytes(word.subarray(0, 40)))}.`);
+  const { flags, categories, arity } = info;
+  const name = upper(word);
+  const refuse = (reason: string) => invalid(`${info.name} was not run: ${reason}.`);
+  const step = WORDS_PER_KEY[name];
+  if ((arity < 0 ? words.length < -arity : words.length !== arity) || (step && args.length % step !== 0))
+    throw refuse("it has the wrong number of arguments");
+
+  const found: number[] = [];
+  findKeys(info, { count: words.length, text: (at) => words[at]?.toString("latin1", 0, 32) ?? "" }, found);
+  const [key, ...otherKeys] = found.flatMap((at) => words[at] ?? []);
+  // Before Redis 7, blocking commands are told only by being barred from scripts.
+  if (flags.has("blocking") || categories.has("@blocking") || (flags.has("write") && flags.has("noscript")))
+    throw refuse("it can block");
+  if (!key || !flags.has("write") || flags.has("admin") || info.hasChannels)
+    throw refuse("a file may only hold commands that write to the keys they name");
+  if (LEAVE_THE_DATABASE.has(name) || (name === "COPY" && args.slice(2).map(upper).includes("DB")))
+    throw refuse("it reaches outside this database");
+
+  if (!step) return [{ name, args, positions: found.map((at) => at - 1), keys: [key, ...otherKeys] }];
+  return [key, ...otherKeys].map((own, at) => ({
+    name,
+    args: args.slice(at * step, (at + 1) * step),
+    positions: [0],
+    keys: [own],
+  }));
+}

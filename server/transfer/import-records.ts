@@ -1,0 +1,134 @@
+import { isUtf8 } from "node:buffer";
+import { z } from "zod";
+import { HotsetError } from "@/lib/errors";
+import { plural } from "@/lib/format";
+import { explainIssues } from "@/lib/schemas/explain";
+import type { Line } from "@/server/files/lines";
+import type { Build } from "./build";
+import { decodeBytes, FORMAT_NAME, FORMAT_VERSION, type KeyRecord, keyRecordSchema } from "./format";
+import type { Importer } from "./importer";
+import { commandsFor, invalid } from "./record-commands";
+
+const headerSchema = z.object({ format: z.literal(FORMAT_NAME), version: z.int().positive() });
+
+function parseObject(bytes: Buffer): object | HotsetError {
+  if (!isUtf8(bytes)) return invalid("It is not UTF-8 text. Save the file as UTF-8.");
+  try {
+    const value: unknown = JSON.parse(bytes.toString());
+    return typeof value === "object" && value !== null ? value : invalid("It is not a JSON object.");
+  } catch {
+    return invalid("It is not valid JSON.");
+  }
+}
+
+const CUT_SHORT = 'The export is incomplete: its last line, the one with "end", is missing.';
+
+/** Reads JSON Lines. A key of several lines is imported only if every part is there, in order. */
+export class RecordImport {
+  readonly unit = "key";
+  private open: { build: Build; type: string; part: number; isEmpty: boolean } | undefined;
+  private awaitsEnd = false;
+  private wasCutShort = false;
+
+  constructor(private readonly importer: Importer) {}
+
+  async take(lines: Line[]): Promise<void> {
+    const { importer } = this;
+    for (const { number, bytes } of lines) {
+      const record = this.read(bytes, number);
+      if (!record) continue;
+      const key = decodeBytes(record.key);
+      if ((record.part ?? 1) === 1) {
+        this.abandon();
+        if (importer.isBlocked([key])) await importer.flush();
+      }
+      this.queue(record, key, number);
+      if (importer.isFullAfter(bytes.length)) await importer.flush();
+    }
+  }
+
+  async finish(): Promise<void> {
+    this.abandon();
+    await this.importer.flush();
+    if (this.awaitsEnd || this.wasCutShort)
+      throw invalid(`${CUT_SHORT} ${plural(this.importer.counts.imported, "whole key")} came through.`);
+  }
+
+  /** Deals with every line that holds no value. */
+  private read(bytes: Buffer, line: number): KeyRecord | undefined {
+    const { failures } = this.importer;
+    const object = parseObject(bytes);
+    if (object instanceof HotsetError) this.badLine(line, object);
+    else if ("format" in object) this.readHeader(object, line);
+    else if ("end" in object && object.end === true) this.awaitsEnd = false;
+    else if ("leftOut" in object) {
+      if (this.open) this.open.build.state = "dropped";
+      this.open = undefined;
+      failures.note({ line }, `The export left a key out. ${String(object.leftOut).slice(0, 200)}`);
+    } else {
+      const { data, error } = keyRecordSchema.safeParse(object);
+      if (error) this.badLine(line, invalid(`${explainIssues(error)}.`));
+      return data;
+    }
+    return undefined;
+  }
+
+  /** Between the parts of a key, it costs that key. */
+  private badLine(line: number, error: HotsetError): void {
+    if (this.open?.build.state === "open") this.importer.fail(this.open.build, error, line);
+    else this.importer.failures.add({ line }, error);
+  }
+
+  private readHeader(object: object, line: number): void {
+    const { data } = headerSchema.safeParse(object);
+    if (!data) throw invalid(`Line ${line}: this is not the first line of a Hotset export.`);
+    if (data.version > FORMAT_VERSION)
+      throw invalid(`This export has format version ${data.version}. Upgrade Hotset to read it.`);
+    this.wasCutShort ||= this.awaitsEnd;
+    this.awaitsEnd = true;
+  }
+
+  private queue(record: KeyRecord, key: Buffer, line: number): void {
+    const { importer } = this;
+    const { type, ttlMs, more, part = 1 } = record;
+    const replaces = importer.existing === "replace";
+    if (record.type === "string" && part === 1 && !more) {
+      const options = [...(ttlMs ? ["PX", BigInt(ttlMs).toString()] : []), ...(replaces ? [] : ["NX"])];
+      importer.run({
+        key,
+        line,
+        commands: [["SET", key, decodeBytes(record.value), ...options]],
+        maySkip: true,
+      });
+      return;
+    }
+    if (part === 1)
+      this.open = { build: importer.begin(key, line, { replaces }), type, part: 0, isEmpty: true };
+    const { open } = this;
+    if (!open?.build.key.equals(key)) {
+      const error = invalid(`Part ${part} comes without the parts before it.`);
+      if (more) importer.failures.note({ key, line }, error.message);
+      else importer.failures.add({ key, line }, error);
+      return;
+    }
+    const { build } = open;
+    if (part !== ++open.part || type !== open.type)
+      importer.fail(build, invalid(`Part ${open.part} of this ${open.type} is missing.`), line);
+    if (!more) this.open = undefined;
+    if (build.state === "dropped") return;
+
+    const { steps, extras } = commandsFor(record, build.staging);
+    for (const command of steps) build.steps.push({ line, command });
+    for (const command of extras) build.extras.push(command);
+    open.isEmpty &&= steps.length === 0;
+    if (more) return;
+    build.ttlMs = ttlMs;
+    if (open.isEmpty) importer.fail(build, invalid(`Redis cannot hold an empty ${type}.`));
+    else build.state = "complete";
+  }
+
+  private abandon(): void {
+    if (this.open) this.importer.fail(this.open.build, invalid("The key's last part is missing."));
+    this.open = undefined;
+  }
+}

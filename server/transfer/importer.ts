@@ -1,0 +1,149 @@
+import { randomBytes } from "node:crypto";
+import { type HotsetError, hasCode } from "@/lib/errors";
+import type { Existing } from "@/lib/schemas/bulk";
+import { FailureLog } from "@/server/bulk/failure-log";
+import { KEYS_PER_PIPELINE } from "@/server/bulk/selection-walk";
+import { errorIn, lastReply, type Outcome, type Pace, sendEach, type Unit } from "@/server/bulk/send-each";
+import type { Database } from "@/server/redis/database";
+import { asArray, asNumber, type Command } from "@/server/redis/reply";
+import { type Build, commitOf, LOST, stageOf } from "./build";
+import { stagingName } from "./staging-name";
+
+const BATCH_BYTES = 1024 * 1024;
+
+/** One command that runs on the keys themselves. */
+export interface Direct extends Unit {
+  line: number;
+  /** Its reply is null where it left an existing key alone. */
+  maySkip?: boolean;
+}
+
+const idOf = (key: Buffer) => key.toString("latin1");
+
+/**
+ * Writes what a file holds, in batches. A value that takes more than one command is built under a staging
+ * name, and takes the key's place in one RENAME: whatever goes wrong before that, the old value is whole.
+ */
+export class Importer {
+  readonly failures = new FailureLog();
+  readonly counts = { imported: 0, skipped: 0 };
+  private readonly token = randomBytes(4).toString("hex");
+  private readonly directs: Direct[] = [];
+  private readonly builds = new Map<string, Build>();
+  private queuedBytes = 0;
+
+  constructor(
+    readonly database: Database,
+    readonly existing: Existing,
+    private readonly pace: Pace,
+  ) {}
+
+  /** Call before queueing anything for these keys. Whether the queue must be flushed first. */
+  isBlocked(keys: Buffer[]): boolean {
+    return this.builds.size > 0 && keys.some((key) => this.builds.has(idOf(key)));
+  }
+
+  /** Counts a line towards the batch, and tells whether that is full. */
+  isFullAfter(lineBytes: number): boolean {
+    this.queuedBytes += lineBytes;
+    return this.queuedBytes >= BATCH_BYTES || this.directs.length + this.builds.size >= KEYS_PER_PIPELINE;
+  }
+
+  run(direct: Direct): void {
+    this.directs.push(direct);
+  }
+
+  begin(key: Buffer, line: number, options: Pick<Build, "replaces" | "deletion">): Build {
+    const staging = stagingName(key, this.token);
+    const build: Build = { ...options, key, staging, line, weight: 1, steps: [], extras: [], state: "open" };
+    this.builds.set(idOf(key), build);
+    return build;
+  }
+
+  fail(build: Build, error: HotsetError, line = build.line): void {
+    if (build.state === "dropped") return;
+    build.state = "dropped";
+    this.failures.add({ key: build.key, line }, error, build.weight);
+  }
+
+  async flush(): Promise<void> {
+    this.pace.signal.throwIfAborted();
+    this.queuedBytes = 0;
+    for (const [direct, outcome] of await this.send(this.directs.splice(0))) {
+      const error = errorIn(outcome);
+      if (error) this.failures.add(direct, error);
+      else this.counts[direct.maySkip && lastReply(outcome) === null ? "skipped" : "imported"]++;
+    }
+    this.failures.throwIfHopeless();
+    await this.stage();
+    await this.commit();
+    await this.discard(({ state }) => state === "dropped");
+    this.failures.throwIfHopeless();
+  }
+
+  /** Removes the staging keys of whatever is unfinished. */
+  close(): Promise<void> {
+    return this.discard(() => true);
+  }
+
+  private send<T extends Unit>(units: T[]): Promise<[T, Outcome][]> {
+    return sendEach(this.database, units, this.pace);
+  }
+
+  private live(): Build[] {
+    return [...this.builds.values()].filter(({ state }) => state !== "dropped");
+  }
+
+  private async stage(): Promise<void> {
+    const stages = this.live().filter(({ steps }) => steps.length > 0);
+    for (const [{ build, read }, outcome] of await this.send(stages.map(stageOf))) {
+      const failure = read(outcome);
+      if (!failure) continue;
+      // Only the staging key is in doubt after a broken connection.
+      if (hasCode(failure.error, "interrupted")) this.failures.add({}, failure.error, 0);
+      this.fail(build, hasCode(failure.error, "interrupted") ? LOST : failure.error, failure.line);
+    }
+    const extras = this.live()
+      .filter(({ extras }) => extras.length > 0)
+      .map((build) => ({ build, key: build.key, commands: build.extras.splice(0) }));
+    for (const [{ build, commands }, outcome] of await this.send(extras)) {
+      if (!Array.isArray(outcome)) this.fail(build, outcome);
+      else if (errorIn(outcome) && commands[0]?.[0] === "HPEXPIRE")
+        this.failures.note(build, "Imported without its fields' TTLs, which this server did not accept.");
+    }
+  }
+
+  private async commit(): Promise<void> {
+    const complete = this.live().filter(({ state }) => state === "complete");
+    const commits = complete.map((build) => ({ build, key: build.key, commands: commitOf(build) }));
+    for (const [{ build }, outcome] of await this.send(commits)) {
+      const error = errorIn(outcome);
+      if (error) {
+        this.fail(build, error.message.includes("no such key") ? LOST : error);
+        continue;
+      }
+      const wasKept = !build.replaces && asNumber(asArray(lastReply(outcome)).at(-1)) === 0;
+      this.counts[wasKept ? "skipped" : "imported"] += build.weight;
+      if (wasKept) build.state = "dropped";
+      else this.builds.delete(idOf(build.key));
+    }
+  }
+
+  private async discard(isOver: (build: Build) => boolean): Promise<void> {
+    const over = [...this.builds.values()].filter(isOver);
+    for (const { key } of over) this.builds.delete(idOf(key));
+    let left = over.filter(({ wasSent }) => wasSent);
+    for (const name of ["UNLINK", "DEL"]) {
+      const removals = left.map((build) => ({
+        build,
+        key: build.key,
+        commands: [[name, build.staging]] satisfies Command[],
+      }));
+      const outcomes = await sendEach(this.database, removals);
+      left = outcomes.flatMap(([{ build }, outcome]) => (errorIn(outcome) ? [build] : []));
+    }
+    for (const { staging, holdsValue } of left)
+      if (holdsValue)
+        this.failures.note({ key: staging }, "This staging key could not be removed. It expires by itself.");
+  }
+}
