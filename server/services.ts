@@ -1,6 +1,7 @@
 import { readOnlyReason } from "@/server/connections/read-only";
 import { Registry } from "@/server/connections/registry";
 import { JobRunner } from "@/server/jobs/runner";
+import { UndoStore } from "@/server/key-detail/undo";
 import { KeyEvents } from "@/server/key-events/key-events";
 import { SettingLeases } from "@/server/key-events/leases";
 import { Metrics } from "@/server/metrics/metrics";
@@ -30,6 +31,7 @@ export async function startServices(settings: Settings) {
     jobs,
     transfers: new Transfers(jobs),
     metrics,
+    undos: new UndoStore(),
     hubs: new Hubs(),
     keyEvents: new KeyEvents(leases),
     /** Why the demo that was due at the start is not running. */

@@ -33,7 +33,7 @@ interface ValueViewProps {
   /** Spares a call where the caller has it already. */
   decoded?: DecodedView;
   label?: string;
-  /** Another way to look at these bytes. It comes first where it is `preferred`. */
+  /** Another way to look at these bytes. It opens first where it is `preferred`. */
   extra?: { label: string; view: ReactNode; preferred?: boolean };
   /** Adds an Edit button, which hands over a draft in the current view. */
   onEdit?: (draft: Draft) => void;
@@ -62,11 +62,11 @@ export function ValueView(props: ValueViewProps) {
   const hasLayers = decoded && !isPlain(decoded);
 
   const modes = [
-    ...(extra ? (["extra"] as const) : []),
     ...(hasLayers || (canDecode && !decoded && data.length > MAX_AUTO_DECODED_BYTES)
       ? (["decoded"] as const)
       : []),
     ...(["text", "hex"] as const),
+    ...(extra ? (["extra"] as const) : []),
   ];
   const plainMode = typeof bytes === "string" && decoded?.kind !== "hex" ? "text" : "hex";
   const mode =

@@ -1,5 +1,6 @@
 import type { Route } from "./route";
 import { callsRoute } from "./routes/calls";
+import { downloadRoute } from "./routes/download";
 import { pubsubStreamRoute } from "./routes/pubsub-stream";
 import { loginRoute, logoutRoute, sessionRoute } from "./routes/session";
 import { exportRoute, importRoute } from "./routes/transfer";
@@ -12,5 +13,6 @@ export const ROUTES: Route[] = [
   logoutRoute,
   sessionRoute,
   callsRoute,
+  downloadRoute,
   pubsubStreamRoute,
 ];

@@ -2,6 +2,7 @@ import { bulkRouter } from "./routers/bulk";
 import { connectionsRouter } from "./routers/connections";
 import { jobsRouter } from "./routers/jobs";
 
+import { keyDetailCalls } from "./routers/key-detail";
 import { findKeyCalls } from "./routers/keys";
 
 import { memoryRouter } from "./routers/memory";
@@ -15,7 +16,7 @@ export const appRouter = router({
   bulk: bulkRouter,
   connections: connectionsRouter,
   jobs: jobsRouter,
-  keys: { ...findKeyCalls },
+  keys: { ...findKeyCalls, ...keyDetailCalls },
   memory: memoryRouter,
   metrics: metricsRouter,
   pubsub: pubsubRouter,

@@ -35,7 +35,15 @@ async function beginQueueing(link: Link): Promise<boolean> {
 }
 
 /** Probes that are safe to really run: they read no key and print little. */
-const HARMLESS: ProbedCommand[] = ["INFO", "DBSIZE", "SCAN", "MEMORY USAGE", "CONFIG GET", "SLOWLOG GET"];
+const HARMLESS: ProbedCommand[] = [
+  "INFO",
+  "DBSIZE",
+  "SCAN",
+  "MEMORY USAGE",
+  "CONFIG GET",
+  "SLOWLOG GET",
+  "WATCH",
+];
 
 function readReasons(names: ProbedCommand[], replies: Reply[]): Unavailable {
   const unavailable: Unavailable = {};
@@ -54,5 +62,5 @@ export async function probeCapabilities(node: RedisNode): Promise<Unavailable> {
     // Closing discards the transaction, also for a user who may not send DISCARD.
     link.close();
   }
-  return readReasons(HARMLESS, await node.pipeline(HARMLESS.map(probeOf)));
+  return readReasons(HARMLESS, await node.withLink((own) => own.pipeline(HARMLESS.map(probeOf))));
 }

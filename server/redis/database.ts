@@ -8,7 +8,8 @@ import { asText, type Command, RedisError, type Reply } from "./reply";
 const MAX_REDIRECTS = 5;
 
 /** Redis looks the key up before it checks the type, but not before it declines a command outright. */
-const didLookUp = (reply: Reply) => !(reply instanceof RedisError) || reply.reply.startsWith("WRONGTYPE");
+const didLookUp = (reply: Reply) =>
+  !(reply instanceof RedisError) || /^(WRONGTYPE|NOGROUP|ERR no such key)/.test(reply.reply);
 
 /** For replies that begin with a key's TYPE, followed by commands that each look that key up once. */
 export function countLookUps(replies: Reply[]): LookUps {

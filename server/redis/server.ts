@@ -40,6 +40,11 @@ export class Server {
     if (options.noTouch && !isSentinel) this.courtesies.push(["CLIENT", "NO-TOUCH", "ON"]);
   }
 
+  /** Reads leave a key's recency alone. Known once a link has been opened. */
+  get noTouch(): boolean {
+    return this.courtesies.some(([, subcommand]) => subcommand === "NO-TOUCH");
+  }
+
   /** A paused socket, logged in and on the database, for the direct RESP path. The caller destroys it. */
   async openSocket(db: number): Promise<Socket> {
     const socket = await dial(this.dialled, this.target).catch((error) => {

@@ -1,0 +1,94 @@
+import { useMutation } from "@tanstack/react-query";
+import { createContext, use } from "react";
+import { toast } from "sonner";
+import { api, client, problemOf, queryClient } from "@/components/api";
+import { useConnection, useScope, useUnavailable } from "@/components/shell/use-connection";
+import type { Bytes } from "@/lib/bytes";
+import type { ProbedCommand } from "@/lib/capabilities";
+import { type CreatableType, JSON_TYPE, UNDO_MS } from "@/lib/schemas/key-detail";
+
+export const KeyContext = createContext<Bytes>("");
+
+/** The input that all calls about the open key share. */
+export function useKey() {
+  return { ...useScope(), key: use(KeyContext) };
+}
+
+/** Reading a value has side effects in Redis, so it happens once, on opening, and again only on request. */
+export const READ_ONCE = { staleTime: Number.POSITIVE_INFINITY, gcTime: 0, refetchInterval: false } as const;
+
+export const keyQueries = (key: Bytes) => ({ queryKey: [["keys"], { input: { key } }] });
+
+export async function reread(key: Bytes): Promise<void> {
+  void queryClient.invalidateQueries(api.keys.describe.pathFilter());
+  await queryClient.invalidateQueries(keyQueries(key));
+}
+
+/** Why a control that writes with these commands is off, or null. */
+export function useWriteOffReason(...commands: ProbedCommand[]): string | null {
+  const unavailable = useUnavailable(...commands);
+  return useConnection().readOnly ?? unavailable;
+}
+
+const WRITE_COMMANDS: Record<CreatableType, ProbedCommand> = {
+  string: "SET",
+  hash: "HSET",
+  list: "LSET",
+  set: "SREM",
+  zset: "ZADD",
+  stream: "XADD",
+  [JSON_TYPE]: "JSON.SET",
+};
+
+export const useEditOffReason = (type: CreatableType) => useWriteOffReason("WATCH", WRITE_COMMANDS[type]);
+
+interface Change<Input> {
+  /** What the toast says afterwards. */
+  done: string;
+  run(input: Input): Promise<unknown>;
+  onDone?(input: Input): void;
+  onUndone?(input: Input): void;
+  /** The caller shows a failure itself. */
+  inline?: boolean;
+  /** The key is no longer under this name, so there is nothing to read again. */
+  leaves?: boolean;
+}
+
+const undoIdOf = (result: unknown) =>
+  result instanceof Object && "undo" in result && typeof result.undo === "string" ? result.undo : null;
+
+/** A write to the open key: reads it again, and offers to undo where the server can. */
+export function useChange<Input = void>({ done, run, onDone, onUndone, inline, leaves }: Change<Input>) {
+  const { key, ...scope } = useKey();
+
+  async function undo(id: string, input: Input) {
+    try {
+      await client.keys.undo.mutate({ ...scope, id });
+      toast.success("Undone");
+      onUndone?.(input);
+    } catch (error) {
+      toast.error(`Not undone. ${problemOf(error).message}`);
+    }
+    await reread(key);
+  }
+
+  return useMutation({
+    mutationFn: run,
+    meta: { inline },
+    async onSuccess(result, input) {
+      if (!leaves) await reread(key);
+      const id = undoIdOf(result);
+      toast.success(
+        done,
+        id
+          ? {
+              duration: UNDO_MS / 2,
+              closeButton: true,
+              action: { label: "Undo", onClick: () => undo(id, input) },
+            }
+          : {},
+      );
+      onDone?.(input);
+    },
+  });
+}

@@ -1,0 +1,116 @@
+import { z } from "zod";
+import type { Bytes } from "@/lib/bytes";
+import { bytesSchema } from "@/lib/schemas/bytes";
+import {
+  COLLECTION_TYPES,
+  CREATABLE_TYPES,
+  groupChangeSchema,
+  itemChangeSchema,
+  JSON_TYPE,
+  newItemSchema,
+  ttlSchema,
+} from "@/lib/schemas/key-detail";
+import { writeCall } from "@/server/api/trpc";
+import { bufferOf, openKey } from "@/server/key-detail/handle";
+import { readItem, readItems } from "@/server/key-detail/read-items";
+import { readKey, readPart } from "@/server/key-detail/read-key";
+import { copyAsCommands } from "@/server/key-detail/recreate";
+import { changeGroup, readConsumers, readGroups, readPending } from "@/server/key-detail/streams";
+import type { Undo } from "@/server/key-detail/undo";
+import { duplicateKey, removeKey, renameKey, setTtl } from "@/server/key-detail/whole-key";
+import { writeItem } from "@/server/key-detail/write-item";
+import { createKey, writeValue } from "@/server/key-detail/write-value";
+
+const keyWrite = writeCall.input(z.object({ key: bytesSchema })).use(async ({ ctx, input, next }) => {
+  const unavailable = await ctx.connection.unavailable();
+  const open = (name: Bytes) => openKey(ctx.database, name, unavailable);
+  const keep = (undo: Undo | null) => ({ undo: ctx.undos.keep(ctx.connection.id, undo) });
+  return next({ ctx: { key: open(input.key), open, keep } });
+});
+const keyRead = keyWrite.meta({ harmless: true });
+
+const collection = z.object({ type: z.enum(COLLECTION_TYPES) });
+const cursor = z.string().nullish();
+const group = z.object({ group: bytesSchema });
+const newName = z.object({ to: bytesSchema });
+
+const valueWrite = (type: "string" | typeof JSON_TYPE) =>
+  keyWrite
+    .input(z.object({ value: bytesSchema, version: z.string().optional() }))
+    .mutation(async ({ ctx, input }) => {
+      const { version, undo } = await writeValue(ctx.key, type, input.value, input.version);
+      return { version, ...ctx.keep(undo) };
+    });
+
+/** Part of the `keys` namespace: everything about one key. */
+export const keyDetailCalls = {
+  read: keyRead
+    .input(z.object({ full: z.boolean().default(false) }))
+    .query(({ ctx, input }) => readKey(ctx.key, input.full)),
+
+  readPart: keyRead
+    .input(z.object({ offset: z.number().int().min(0) }))
+    .query(({ ctx, input }) => readPart(ctx.key, input.offset)),
+
+  readItems: keyRead
+    .input(
+      collection.extend({
+        start: cursor,
+        cursor,
+        reverse: z.boolean().default(false),
+        search: z.string().default(""),
+      }),
+    )
+    .query(({ ctx, input: { type, start = null, cursor, reverse, search } }) =>
+      readItems(ctx.key, type, { cursor: cursor ?? start, reverse }, search),
+    ),
+
+  readItem: keyRead
+    .input(collection.extend({ name: bytesSchema }))
+    .query(({ ctx, input }) => readItem(ctx.key, input.type, bufferOf(input.name))),
+
+  readGroups: keyRead.query(({ ctx }) => readGroups(ctx.key)),
+
+  readConsumers: keyRead
+    .input(group)
+    .query(({ ctx, input }) => readConsumers(ctx.key, bufferOf(input.group))),
+
+  readPending: keyRead
+    .input(group.extend({ cursor }))
+    .query(({ ctx, input }) => readPending(ctx.key, bufferOf(input.group), input.cursor ?? null)),
+
+  asCommands: keyRead.query(async ({ ctx }) => ({ text: await copyAsCommands(ctx.key) })),
+
+  create: keyWrite
+    .input(z.object({ type: z.enum(CREATABLE_TYPES), item: newItemSchema, ttlMs: ttlSchema.default(null) }))
+    .mutation(({ ctx, input }) => createKey(ctx.key, input.type, input.item, input.ttlMs)),
+
+  writeString: valueWrite("string"),
+  writeJson: valueWrite(JSON_TYPE),
+
+  writeItem: keyWrite
+    .input(collection.extend(itemChangeSchema.shape))
+    .mutation(async ({ ctx, input }) => ctx.keep(await writeItem(ctx.key, input.type, input))),
+
+  writeGroup: keyWrite
+    .input(group.extend({ change: groupChangeSchema }))
+    .mutation(({ ctx, input }) => changeGroup(ctx.key, bufferOf(input.group), input.change)),
+
+  setTtl: keyWrite
+    .input(z.object({ ttlMs: ttlSchema }))
+    .mutation(async ({ ctx, input }) => ctx.keep(await setTtl(ctx.key, input.ttlMs))),
+
+  rename: keyWrite
+    .input(newName)
+    .mutation(async ({ ctx, input }) => ctx.keep(await renameKey(ctx.key, ctx.open(input.to)))),
+
+  duplicate: keyWrite.input(newName).mutation(({ ctx, input }) => duplicateKey(ctx.key, ctx.open(input.to))),
+
+  remove: keyWrite
+    .input(z.object({ confirm: z.boolean().default(false) }))
+    .mutation(async ({ ctx, input }) => ctx.keep(await removeKey(ctx.key, input.confirm))),
+
+  undo: writeCall
+    .input(z.object({ id: z.string() }))
+    .mutation(({ ctx, input }) => ctx.undos.run(ctx.connection.id, input.id)),
+};

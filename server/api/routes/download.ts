@@ -1,0 +1,38 @@
+import { z } from "zod";
+import { displayBytes } from "@/lib/bytes";
+import { scopeSchema } from "@/lib/schemas/connection";
+import { parseOrExplain } from "@/lib/schemas/explain";
+import type { Route } from "@/server/api/route";
+import { downloadValue } from "@/server/key-detail/download";
+import { openKey } from "@/server/key-detail/handle";
+
+const MAX_FILE_NAME_CHARACTERS = 100;
+
+const querySchema = scopeSchema.and(
+  z.union([z.object({ key: z.string() }), z.object({ key64: z.base64() })], { error: "give key or key64" }),
+);
+
+export const downloadRoute: Route = {
+  method: "GET",
+  path: "keys/download",
+  async handle(request, { services }) {
+    const { db, ...rest } = Object.fromEntries(new URL(request.url).searchParams);
+    const query = parseOrExplain(querySchema, { ...rest, db: db === undefined ? undefined : Number(db) });
+    const name = "key" in query ? query.key : { base64: query.key64 };
+    const connection = services.registry.get(query.connection);
+    const key = openKey(await connection.database(query.db), name, await connection.unavailable());
+    const { type, size, body } = await downloadValue(key);
+    const fileName =
+      displayBytes(name)
+        .slice(0, MAX_FILE_NAME_CHARACTERS)
+        .replace(/[^\w-]+/g, "_") || "value";
+    return new Response(body, {
+      headers: {
+        "content-type": "application/octet-stream",
+        "content-length": String(size),
+        "content-disposition": `attachment; filename="${fileName}.${type === "string" ? "bin" : "json"}"`,
+        "cache-control": "no-store, no-transform",
+      },
+    });
+  },
+};

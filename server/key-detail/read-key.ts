@@ -1,0 +1,97 @@
+import { type Bytes, toBytes } from "@/lib/bytes";
+import { JSON_TYPE, MAX_VALUE_BYTES, PART_BYTES, type Part } from "@/lib/schemas/key-detail";
+import { type DecodedView, MAX_AUTO_DECODED_BYTES } from "@/lib/schemas/values";
+import { asBuffer, asNumber, asText } from "@/server/redis/reply";
+import { decodeForView } from "@/server/values/view";
+import { type KeyHandle, type KeyReader, lookUpAs, partOf, ttlOf, versionOf } from "./handle";
+import { isSampled, lengthOf, memoryOf, optional } from "./measure";
+import { whyNoUndo } from "./snapshot-limits";
+
+/** A longer value opens with its first part, and is read whole only on request. */
+const MAX_OPENED_BYTES = 1024 * 1024;
+
+/** The version of a key that does not exist. */
+export const ABSENT = "none";
+/** The version of a value that was not read whole, which no save accepts. */
+export const PARTIAL = "partial";
+
+interface Content {
+  /** Covers the content of a string or JSON document; of a collection, only its type and length. */
+  version: string;
+  value?: Bytes;
+  truncated?: boolean;
+  decoded?: DecodedView;
+}
+
+export interface KeyReading extends Content {
+  type: string;
+  ttlMs: number | null;
+  length: number | null;
+  memory: { bytes: number; sampled: boolean } | null;
+  encoding: string | null;
+  /** Reading has made the key recently used. */
+  touched: boolean;
+  /** Why deleting it could not be undone. */
+  whyNoUndo: string | null;
+}
+
+/** Up to `count` bytes of a string, and its length at that same moment. */
+export async function readRange(reader: KeyReader, offset: number, count: number) {
+  const { key } = reader;
+  const [range, length] = await lookUpAs(
+    reader,
+    "string",
+    ["GETRANGE", key, offset, offset + count - 1],
+    ["STRLEN", key],
+  );
+  return { data: asBuffer(range), size: asNumber(length) };
+}
+
+export async function readJson(reader: KeyReader): Promise<Buffer> {
+  return asBuffer((await lookUpAs(reader, JSON_TYPE, ["JSON.GET", reader.key]))[0]);
+}
+
+/** Exactly the bytes at `offset`, even where that splits a character. */
+export async function readPart(reader: KeyReader, offset: number): Promise<Part & { offset: number }> {
+  const { data, size } = await readRange(reader, offset, PART_BYTES);
+  return { bytes: toBytes(data), size, truncated: data.length < size, offset };
+}
+
+function contentOf(key: Buffer, data: Buffer, size: number, full: boolean): Content {
+  const { bytes: value, truncated } = partOf(data, data.length, size);
+  if (truncated) return { version: PARTIAL, value, truncated };
+  const decoded = full || size <= MAX_AUTO_DECODED_BYTES ? decodeForView(data, toBytes(key)) : undefined;
+  return { version: versionOf(data), value, truncated, decoded };
+}
+
+export async function readKey(handle: KeyHandle, full: boolean): Promise<KeyReading> {
+  const { key, database, unavailable } = handle;
+  const { type, replies } = await handle.lookUp([
+    ["PTTL", key],
+    ...(unavailable["OBJECT IDLETIME"] ? [] : [["OBJECT", "ENCODING", key] as const]),
+  ]);
+  const length = await lengthOf(handle, type);
+  const bytes = type === "none" ? null : await memoryOf(handle, type, length);
+
+  const maxBytes = full ? MAX_VALUE_BYTES : MAX_OPENED_BYTES;
+  let content: Content = { version: type === "none" ? ABSENT : versionOf(`${type} ${length}`) };
+  if (type === "string") {
+    const { data, size } = await readRange(handle, 0, (length ?? 0) > maxBytes ? PART_BYTES : maxBytes);
+    content = contentOf(key, data, size, full);
+  } else if (type === JSON_TYPE) {
+    // A document has no ranges, so a large one is not read at all.
+    const data = (bytes ?? 0) > maxBytes ? null : await readJson(handle);
+    content = data ? contentOf(key, data, data.length, full) : { version: PARTIAL, truncated: true };
+  }
+  return {
+    type,
+    ttlMs: optional(replies[0], ttlOf),
+    length,
+    memory: bytes === null ? null : { bytes, sampled: isSampled(type, length) },
+    encoding: optional(replies[1], asText),
+    touched:
+      (length !== null || content.value !== undefined) && !(await database.ownerOf(key)).server.noTouch,
+    whyNoUndo: whyNoUndo({ type, length, bytes }, unavailable),
+    ...content,
+  };
+}

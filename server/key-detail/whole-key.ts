@@ -1,0 +1,102 @@
+import { HotsetError, toProblem } from "@/lib/errors";
+import { asNumber, type Command, RedisError } from "@/server/redis/reply";
+import { conflict, type Expiry, expiryOf, type KeyHandle, type KeyReader, ttlOf, ttlUntil } from "./handle";
+import { noSuchKey, restore, takeSnapshot } from "./snapshot";
+import { MAX_CARRIED_KEY_BYTES, MAX_UNDONE_KEY_BYTES } from "./snapshot-limits";
+import { transact } from "./transact";
+import type { Undo } from "./undo";
+import { nameTaken } from "./write-value";
+
+/** Two readings of one expiry differ by the time that their replies took. */
+const SAME_EXPIRY_MS = 2000;
+
+const NO_UNDO = "Deleting this key cannot be undone, so it needs confirmation.";
+
+/** UNLINK frees a large value in the background, where DEL would hold Redis until it is done. */
+export async function removeKey(handle: KeyHandle, withoutUndo: boolean): Promise<Undo | null> {
+  const { key, unavailable } = handle;
+  const unlink: Command = [unavailable.UNLINK ? "DEL" : "UNLINK", key];
+  if (withoutUndo) {
+    if (asNumber(await handle.send(unlink)) === 0) throw noSuchKey();
+    return null;
+  }
+  if (unavailable.WATCH) throw new HotsetError("confirm", `${NO_UNDO} ${unavailable.WATCH}`);
+  const snapshot = await transact(handle, async (reader) => {
+    const taken = await takeSnapshot(reader, {
+      target: key,
+      maxBytes: MAX_UNDONE_KEY_BYTES,
+      refusal: ["confirm", NO_UNDO],
+    });
+    return { commands: [unlink], result: () => taken };
+  });
+  return { bytes: snapshot.bytes, run: () => restore(handle, snapshot) };
+}
+
+/** @param expected The expiry that the key must still have, for an undo. */
+export async function setTtl(handle: KeyHandle, ttlMs: number | null, expected?: Expiry): Promise<Undo> {
+  const { key } = handle;
+  const { type, replies } = await handle.lookUp([["PTTL", key]]);
+  if (type === "none") throw noSuchKey();
+  const old = expiryOf(ttlOf(replies[0]));
+  if (expected !== undefined && Math.abs((old ?? 0) - (expected ?? 0)) > SAME_EXPIRY_MS)
+    throw conflict("The TTL has been changed again since.");
+  const changed = asNumber(await handle.send(ttlMs === null ? ["PERSIST", key] : ["PEXPIRE", key, ttlMs]));
+  if (changed === 0 && (ttlMs !== null || old !== null)) throw noSuchKey();
+  const expiry = expiryOf(ttlMs);
+  return { bytes: 0, run: async () => setTtl(handle, ttlUntil(old), expiry) };
+}
+
+/** Lets Redis do the work where both names are within its reach. False where they are not. */
+async function inPlace(source: KeyHandle, target: KeyHandle, command: "RENAMENX" | "COPY"): Promise<boolean> {
+  if (source.key.equals(target.key))
+    throw new HotsetError("invalid", "The new name is the same as the old one.");
+  const [from, to] = await Promise.all([source, target].map(({ database, key }) => database.ownerOf(key)));
+  if ((await source.lookUp()).type === "none") throw noSuchKey();
+  if (from?.address !== to?.address || source.unavailable[command]) return false;
+  // COPY reads its source, which counts as a hit.
+  const reply = await source.database
+    .send(source.key, [command, source.key, target.key], {
+      lookUps: ([answer]) => ({
+        hits: command === "COPY" && !(answer instanceof RedisError) ? 1 : 0,
+        misses: 0,
+      }),
+    })
+    .catch((error) => {
+      if (error instanceof RedisError && error.reply.startsWith("CROSSSLOT")) return null;
+      throw error;
+    });
+  if (reply !== null && asNumber(reply) === 0) throw nameTaken();
+  return reply !== null;
+}
+
+function carry(reader: KeyReader, target: KeyHandle) {
+  return takeSnapshot(reader, {
+    target: target.key,
+    maxBytes: MAX_CARRIED_KEY_BYTES,
+    refusal: ["limit", "Redis cannot do this by itself here, and Hotset cannot carry the key across."],
+  });
+}
+
+export async function duplicateKey(source: KeyHandle, target: KeyHandle): Promise<void> {
+  if (!(await inPlace(source, target, "COPY"))) await restore(target, await carry(source, target));
+}
+
+/** Across slots it is a copy and then a delete. Whatever goes wrong in between leaves both keys. */
+export async function renameKey(source: KeyHandle, target: KeyHandle): Promise<Undo> {
+  const undo = { bytes: 0, run: () => renameKey(target, source) };
+  if (await inPlace(source, target, "RENAMENX")) return undo;
+  let copied = false;
+  return transact(source, async (reader) => {
+    if (copied) throw new HotsetError("conflict", "Another client wrote to it meanwhile.");
+    await restore(target, await carry(reader, target));
+    copied = true;
+    return { commands: [["UNLINK", source.key]], result: () => undo };
+  }).catch((error) => {
+    if (!copied) throw error;
+    const { code, message } = toProblem(error);
+    throw new HotsetError(
+      code,
+      `The key was copied to the new name, but the old one may still exist. ${message}`,
+    );
+  });
+}

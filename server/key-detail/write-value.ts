@@ -1,0 +1,108 @@
+import type { Bytes } from "@/lib/bytes";
+import { HotsetError } from "@/lib/errors";
+import { formatSize } from "@/lib/format";
+import { type CreatableType, type JSON_TYPE, MAX_VALUE_BYTES, type NewItem } from "@/lib/schemas/key-detail";
+import { asNumber, type Command } from "@/server/redis/reply";
+import { addCommands, fieldExpireCommands, toRow } from "./add-commands";
+import {
+  conflict,
+  expectType,
+  expireCommands,
+  type KeyHandle,
+  type KeyReader,
+  ttlOf,
+  versionOf,
+} from "./handle";
+import { ABSENT, PARTIAL, readJson, readRange } from "./read-key";
+import { transact } from "./transact";
+import type { Undo } from "./undo";
+
+type ValueType = "string" | typeof JSON_TYPE;
+
+export const partOverWhole = () =>
+  new HotsetError(
+    "limit",
+    `Only a part of this value was read, and a part is never saved over the whole. Values of up to ${formatSize(MAX_VALUE_BYTES)} can be read whole and edited.`,
+  );
+
+/** The stored value, unless it is too large to hold. */
+async function readCurrent(reader: KeyReader, type: ValueType, length: () => number): Promise<Buffer | null> {
+  if (type !== "string") return readJson(reader);
+  return length() > MAX_VALUE_BYTES ? null : (await readRange(reader, 0, MAX_VALUE_BYTES)).data;
+}
+
+/** Null deletes the key, which is how creating it is undone. */
+function replaceValue(
+  handle: KeyHandle,
+  type: ValueType,
+  value: Buffer | null,
+  expected: string | undefined,
+): Promise<{ version: string; undo: Undo | null }> {
+  const { key } = handle;
+  return transact(handle, async (reader) => {
+    const { type: found, replies } = await reader.lookUp([
+      ["PTTL", key],
+      ["STRLEN", key],
+    ]);
+    const mayCreate = found === "none" && (expected === undefined || expected === ABSENT);
+    if (!mayCreate) expectType(found, type);
+    const old = mayCreate ? null : await readCurrent(reader, type, () => asNumber(replies[1]));
+    const current = mayCreate ? ABSENT : old ? versionOf(old) : PARTIAL;
+    if (expected !== undefined && expected !== current)
+      throw conflict("The value has changed since it was read.");
+
+    const version = value ? versionOf(value) : ABSENT;
+    if (version === current) return { commands: [], result: () => ({ version, undo: null }) };
+    // Only where it is needed, since KEEPTTL came with Redis 6.
+    const keepTtl = ttlOf(replies[0]) === null ? [] : ["KEEPTTL"];
+    const command: Command = !value
+      ? ["UNLINK", key]
+      : type === "string"
+        ? ["SET", key, value, ...keepTtl]
+        : ["JSON.SET", key, ".", value];
+    // The JSON module respells what it is given, so its version is that of the document read back.
+    const readBack: Command[] = value && type !== "string" ? [["JSON.GET", key]] : [];
+    return {
+      commands: [command, ...readBack],
+      hits: readBack.length,
+      result([, stored]) {
+        const saved = Buffer.isBuffer(stored) && readBack.length > 0 ? versionOf(stored) : version;
+        const run = () => replaceValue(handle, type, old, saved);
+        return { version: saved, undo: current === PARTIAL ? null : { bytes: old?.length ?? 0, run } };
+      },
+    };
+  });
+}
+
+/** Saves a string or a JSON document and keeps its TTL. Without a version, it replaces whatever is there. */
+export function writeValue(handle: KeyHandle, type: ValueType, value: Bytes, version: string | undefined) {
+  if (version === PARTIAL) throw partOverWhole();
+  return replaceValue(handle, type, toRow(type, { value }).value ?? null, version);
+}
+
+/** Runs commands that make a key, unless the name is taken. */
+export function createFrom(handle: KeyHandle, commands: Command[]): Promise<void> {
+  return transact(handle, async (reader) => {
+    const { type } = await reader.lookUp();
+    if (type !== "none") throw nameTaken();
+    return { commands, result() {} };
+  });
+}
+
+export const nameTaken = () =>
+  conflict("A key with that name already exists, and Hotset does not overwrite it.");
+
+export function checkFieldTtl({ unavailable }: KeyReader, { ttlMs }: NewItem): void {
+  if (typeof ttlMs === "number" && unavailable.HPTTL) throw new HotsetError("unsupported", unavailable.HPTTL);
+}
+
+export function createKey(handle: KeyHandle, type: CreatableType, item: NewItem, ttlMs: number | null) {
+  const { key } = handle;
+  const row = toRow(type, item);
+  checkFieldTtl(handle, item);
+  return createFrom(handle, [
+    ...addCommands(key, type, [row]),
+    ...(type === "hash" ? fieldExpireCommands(key, row.name, item.ttlMs) : []),
+    ...expireCommands(key, ttlMs),
+  ]);
+}
