@@ -1,4 +1,4 @@
-import { Gauge, Lightbulb, type LucideIcon } from "lucide-react";
+import { Gauge, KeyRound, Lightbulb, type LucideIcon } from "lucide-react";
 
 export interface PageLink {
   /** Below the connection. */
@@ -10,5 +10,6 @@ export interface PageLink {
 /** The navigation and the palette both come from this list. */
 export const PAGES: PageLink[] = [
   { path: "", label: "Overview", icon: Gauge },
+  { path: "/keys", label: "Keys", icon: KeyRound },
   { path: "/insights", label: "Insights", icon: Lightbulb },
 ];

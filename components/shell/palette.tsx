@@ -1,9 +1,10 @@
 "use client";
 
-import { Command } from "cmdk";
-import { Database, type LucideIcon, Plus, Search } from "lucide-react";
+import { Command, defaultFilter } from "cmdk";
+import { Database, KeyRound, type LucideIcon, Plus, Search } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { useState } from "react";
+import { useKeyHref } from "@/components/keys/use-key-href";
 import { Button } from "@/components/ui/button";
 import { OVERLAY, SHEET } from "@/components/ui/dialog";
 import { Kbd } from "@/components/ui/kbd";
@@ -14,17 +15,25 @@ import { useConnections, usePageHref } from "./use-connection";
 const GROUP =
   "**:[[cmdk-group-heading]]:px-2 **:[[cmdk-group-heading]]:py-1.5 **:[[cmdk-group-heading]]:text-muted **:[[cmdk-group-heading]]:text-xs";
 
+const ANY_KEY = "any-key";
+
 export function Palette() {
   const router = useRouter();
   const pageHref = usePageHref();
   const { data: connections = [] } = useConnections();
   const [isOpen, setOpen] = useState(false);
-  useHotkey("mod+k", () => setOpen(!isOpen));
+  const keyHref = useKeyHref();
+  const [typed, setTyped] = useState("");
+  function show(isShown: boolean) {
+    setOpen(isShown);
+    setTyped("");
+  }
+  useHotkey("mod+k", () => show(!isOpen));
 
-  const item = (label: string, Icon: LucideIcon, href: string) => (
+  const item = (label: string, Icon: LucideIcon, href: string, value = `${label} ${href}`) => (
     <Command.Item
-      key={`${label} ${href}`}
-      value={`${label} ${href}`}
+      key={value}
+      value={value}
       onSelect={() => {
         setOpen(false);
         router.push(href);
@@ -38,7 +47,7 @@ export function Palette() {
 
   return (
     <>
-      <Button variant="ghost" icon={Search} label="Go to…" onClick={() => setOpen(true)} className="px-1.5">
+      <Button variant="ghost" icon={Search} label="Go to…" onClick={() => show(true)} className="px-1.5">
         <Kbd className="max-md:hidden">Ctrl K</Kbd>
       </Button>
       <Command.Dialog
@@ -46,15 +55,20 @@ export function Palette() {
         onOpenChange={setOpen}
         label="Go to"
         loop
+        // What is typed may always be a key, but a page or connection that matches comes first.
+        filter={(value, search) =>
+          value.startsWith(ANY_KEY) ? Number.MIN_VALUE : defaultFilter(value, search)
+        }
         overlayClassName={OVERLAY}
         contentClassName={SHEET}
       >
         <Command.Input
-          placeholder="Go to a page or connection…"
+          value={typed}
+          onValueChange={setTyped}
+          placeholder="Go to a page, connection or key…"
           className="h-11 w-full border-b px-4 text-base outline-none placeholder:text-muted"
         />
         <Command.List className={`max-h-96 overflow-y-auto p-2 ${GROUP}`}>
-          <Command.Empty className="p-4 text-center text-muted">Nothing matches.</Command.Empty>
           <Command.Group heading="Pages">
             {PAGES.map(({ label, icon, path }) => item(label, icon, pageHref(path)))}
           </Command.Group>
@@ -62,6 +76,17 @@ export function Palette() {
             {connections.map(({ id, name }) => item(name, Database, `/${id}`))}
             {item("Add a connection", Plus, "/?add=true")}
           </Command.Group>
+          {typed && (
+            <Command.Group heading="Keys">
+              {item(
+                `Search keys for “${typed}”`,
+                Search,
+                pageHref("/keys", { q: typed }),
+                `${ANY_KEY} search`,
+              )}
+              {item(`Open the key “${typed}”`, KeyRound, keyHref(typed), `${ANY_KEY} open`)}
+            </Command.Group>
+          )}
         </Command.List>
       </Command.Dialog>
     </>

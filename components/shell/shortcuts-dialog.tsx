@@ -2,9 +2,18 @@ import { Dialog } from "@/components/ui/dialog";
 import { Kbd } from "@/components/ui/kbd";
 
 const SHORTCUTS = [
-  ["Go to a page or connection", "Ctrl/⌘ K"],
+  ["Go to a page, connection or key", "Ctrl/⌘ K"],
   ["Focus the filter", "/"],
   ["Move through rows", "↑ ↓ PgUp PgDn Home End"],
+  ["Keys: open the key or folder", "Enter"],
+  ["Keys: close or open a folder", "← →"],
+  ["Keys: tick a row", "Space"],
+  ["Keys: tick a range", "Shift ↑ ↓"],
+  ["Keys: tick all listed", "Ctrl/⌘ A"],
+  ["Keys: untick all", "Esc"],
+  ["Keys: list or tree", "T"],
+  ["Keys: refresh", "R"],
+  ["Keys: new key", "N"],
   ["Close a dialog", "Esc"],
   ["Show this list", "?"],
 ];

@@ -1,0 +1,86 @@
+import { List, ListTree, RefreshCw } from "lucide-react";
+import type { ReactNode } from "react";
+import { useUnavailable } from "@/components/shell/use-connection";
+import { Button } from "@/components/ui/button";
+import { Input, Select } from "@/components/ui/inputs";
+import { PageTitle, Toolbar } from "@/components/ui/panel";
+import { Segmented } from "@/components/ui/segmented";
+import { useHotkey } from "@/components/ui/use-hotkey";
+import { MAX_SEPARATOR_LENGTH } from "@/lib/schemas/keys";
+import { SearchField } from "./search-field";
+import { type KeysUrl, VIEWS } from "./use-keys-url";
+
+const TYPES = ["string", "hash", "list", "set", "zset", "stream", "ReJSON-RL"];
+
+const VIEW_LABELS = {
+  list: (
+    <>
+      <List />
+      List
+    </>
+  ),
+  tree: (
+    <>
+      <ListTree />
+      Tree
+    </>
+  ),
+};
+
+interface KeysToolbarProps {
+  url: KeysUrl;
+  guessedSeparator: string;
+  onRefresh: () => void;
+  onFocusRows: () => void;
+  /** Actions, at the right. */
+  children: ReactNode;
+}
+
+export function KeysToolbar({ url, guessedSeparator, onRefresh, onFocusRows, children }: KeysToolbarProps) {
+  const typeOffReason = useUnavailable("TYPE");
+  useHotkey("r", onRefresh);
+  useHotkey("t", () => url.set({ view: url.view === "list" ? "tree" : "list" }));
+  return (
+    <Toolbar>
+      <PageTitle>Keys</PageTitle>
+      <SearchField value={url.q} onChange={(q) => url.set({ q })} onLeaveDown={onFocusRows} />
+      <Select
+        aria-label="Type"
+        value={url.type ?? ""}
+        disabled={typeOffReason !== null && !url.type}
+        title={typeOffReason ?? undefined}
+        onChange={({ target }) => url.set({ type: target.value || null })}
+      >
+        <option value="">All types</option>
+        {[...new Set([...TYPES, ...(url.type ? [url.type] : [])])].map((type) => (
+          <option key={type} value={type}>
+            {type === "ReJSON-RL" ? "json" : type}
+          </option>
+        ))}
+      </Select>
+      <Segmented
+        label="View"
+        value={url.view}
+        options={VIEWS}
+        labels={VIEW_LABELS}
+        onChange={(view) => url.set({ view })}
+      />
+      {url.view === "tree" && (
+        // biome-ignore lint/a11y/noLabelWithoutControl: Input is the control.
+        <label className="flex items-center gap-1.5 text-muted">
+          <span className="max-md:sr-only">Separator</span>
+          <Input
+            value={url.separator ?? ""}
+            placeholder={guessedSeparator}
+            title="Guessed from the names while this is empty"
+            maxLength={MAX_SEPARATOR_LENGTH}
+            onChange={({ target }) => url.set({ sep: target.value || null, open: null })}
+            className="w-10 px-1 text-center font-mono"
+          />
+        </label>
+      )}
+      <Button variant="ghost" icon={RefreshCw} label="Refresh keys" onClick={onRefresh} />
+      <div className="ml-auto flex items-center gap-2">{children}</div>
+    </Toolbar>
+  );
+}
