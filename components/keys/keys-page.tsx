@@ -2,6 +2,7 @@
 
 import { useRef, useState } from "react";
 import { api, queryClient } from "@/components/api";
+import { ImportButton } from "@/components/bulk/import-button";
 import { Loading } from "@/components/ui/query-boundary";
 import { SplitPane } from "@/components/ui/split-pane";
 import { type Bytes, bytesId } from "@/lib/bytes";
@@ -10,6 +11,7 @@ import { KeyTree } from "./key-tree";
 import { KeysToolbar } from "./keys-toolbar";
 import { NoOpenKey } from "./no-open-key";
 import { OnRecovery } from "./on-recovery";
+import { SelectionMenu } from "./selection-menu";
 import { TickedBar } from "./ticked-bar";
 import { useKeysUrl } from "./use-keys-url";
 import { useSearch } from "./use-search";
@@ -31,6 +33,11 @@ export function KeysPage() {
     void queryClient.invalidateQueries(api.keys.describe.pathFilter());
   }
 
+  function afterBulk() {
+    ticks.clear();
+    refresh();
+  }
+
   function list() {
     if (!search) return <Loading />;
     const table = { ticks, ref: grid, openId: url.key === null ? null : bytesId(url.key) };
@@ -48,7 +55,8 @@ export function KeysPage() {
         onRefresh={refresh}
         onFocusRows={() => grid.current?.focus()}
       >
-        {null}
+        {search && <SelectionMenu ticks={ticks} search={search} onChanged={afterBulk} />}
+        <ImportButton onChanged={afterBulk} />
       </KeysToolbar>
       <SplitPane
         showDetail={url.key !== null}

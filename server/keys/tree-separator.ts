@@ -11,11 +11,14 @@ const WEIGHTS = new Map([
   ["-", 1],
 ]);
 const USUAL = ":";
+/** With this share of the names, the colon wins even where no two keys have a folder in common. */
+const USUAL_SHARE = 0.4;
 const SAMPLE_KEYS = 500;
 const SAMPLE_MS = 200;
 
 /** The separator that folds the most names into folders that they share. */
 export function guessSeparator(names: readonly string[]): string {
+  if (names.filter((name) => name.includes(USUAL)).length >= USUAL_SHARE * names.length) return USUAL;
   let best = { separator: USUAL, score: 0 };
   for (const [separator, weight] of WEIGHTS) {
     const folders = names
