@@ -97,6 +97,7 @@ test("odd names, the keyboard and the address", async ({ page, startRedis, start
   await expect(page).not.toHaveURL(/key=/);
   await page.keyboard.press("Enter");
   await expect(page).toHaveURL(/q=n\.&key=n\.1$/);
+  await expect(page.getByRole("region", { name: "Key", exact: true })).toContainText("n.1");
   await page.goBack();
   await expect(page).toHaveURL(/q=n\.$/);
 
@@ -113,6 +114,16 @@ test("odd names, the keyboard and the address", async ({ page, startRedis, start
   await expect(row("n.10")).toBeVisible();
   await page.keyboard.press("ArrowLeft");
   await expect(row("n.10")).toBeHidden();
+
+  await row("n.").getByRole("checkbox").click();
+  await page.getByRole("button", { name: "Actions on the folder" }).click();
+  await page.getByRole("menuitem", { name: "Delete…" }).click();
+  await page.getByRole("button", { name: /^Delete 3 keys/ }).click();
+  await expect(status(/^8 keys$/)).toBeVisible();
+  await row("\\xac\\xed\\x00\\x05t").click();
+  await expect(page).toHaveURL(/key64=/);
+  await page.reload();
+  await expect(page.getByRole("region", { name: "Key", exact: true })).toContainText("\\xac\\xed");
 
   await page.keyboard.press("ControlOrMeta+k");
   await page.keyboard.type("http%3A");

@@ -2,11 +2,10 @@ import { useMemo } from "react";
 import { Button } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { Loading, ProblemState } from "@/components/ui/query-boundary";
-import type { Bytes } from "@/lib/bytes";
 import { formatCount, formatPercent } from "@/lib/format";
 import { KeyTable, type TableControls } from "./key-table";
 import { asPlainText } from "./query";
-import { keyRow } from "./rows";
+import { applyMove, type Move } from "./rows";
 import { countOf, Gaps, isFiltered, NoKeys, ScanProgress, StatusBar } from "./scan-status";
 import { MAX_LISTED_KEYS, useKeyList } from "./use-key-list";
 import type { KeysUrl } from "./use-keys-url";
@@ -21,21 +20,14 @@ export interface ViewProps {
 }
 
 interface KeyListProps extends ViewProps {
-  /** By row id, the new name of each key renamed here, or null for one deleted. Saves scanning again. */
-  changes: ReadonlyMap<string, Bytes | null>;
+  /** Made since the scan began. */
+  moves: Move[];
 }
 
-export function KeyList({ search, revision, url, table, changes }: KeyListProps) {
+export function KeyList({ search, revision, url, table, moves }: KeyListProps) {
   const list = useKeyList(search, revision);
   const { last, problem, isComplete, isSearching, skipped } = list;
-  const rows = useMemo(() => {
-    if (changes.size === 0) return list.rows;
-    const changed = list.rows.flatMap((row) => {
-      const name = changes.get(row.id);
-      return name === null ? [] : [name === undefined ? row : keyRow(name)];
-    });
-    return [...new Map(changed.map((row) => [row.id, row])).values()];
-  }, [list.rows, changes]);
+  const rows = useMemo(() => moves.reduce(applyMove, list.rows), [list.rows, moves]);
   if (!last) return problem ? <ProblemState problem={problem} onRetry={list.resume} /> : <Loading />;
 
   const found = countOf(rows.length, search);

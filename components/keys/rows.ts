@@ -53,3 +53,15 @@ export function sortByName<T>(items: readonly T[], nameOf: (item: T) => Bytes): 
     .sort((a, b) => collator.compare(a.text, b.text))
     .map(({ item }) => item);
 }
+
+/** A key renamed on this page, or deleted where `to` is null. */
+export interface Move {
+  from: Bytes;
+  to: Bytes | null;
+}
+
+export function applyMove(rows: readonly KeyRow[], { from, to }: Move): KeyRow[] {
+  const fromId = bytesId(from);
+  const moved = to === null ? [] : [keyRow(to)];
+  return rows.flatMap((row) => (row.id === fromId ? moved : row.id === moved[0]?.id ? [] : row));
+}
