@@ -1,4 +1,4 @@
-import { Gauge, KeyRound, Lightbulb, type LucideIcon } from "lucide-react";
+import { Gauge, KeyRound, Lightbulb, type LucideIcon, Radio } from "lucide-react";
 
 export interface PageLink {
   /** Below the connection. */
@@ -11,5 +11,6 @@ export interface PageLink {
 export const PAGES: PageLink[] = [
   { path: "", label: "Overview", icon: Gauge },
   { path: "/keys", label: "Keys", icon: KeyRound },
+  { path: "/pubsub", label: "Pub/Sub", icon: Radio },
   { path: "/insights", label: "Insights", icon: Lightbulb },
 ];

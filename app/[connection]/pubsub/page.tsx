@@ -1,0 +1,7 @@
+import { PubsubPage } from "@/components/pubsub/pubsub-page";
+
+export const metadata = { title: "Pub/Sub" };
+
+export default function Page() {
+  return <PubsubPage />;
+}

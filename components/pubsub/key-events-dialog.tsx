@@ -1,0 +1,93 @@
+"use client";
+
+import { useQuery } from "@tanstack/react-query";
+import { useState } from "react";
+import { api, type Outputs, problemOf } from "@/components/api";
+import { useConnection, useScope } from "@/components/shell/use-connection";
+import { ConfirmDialog } from "@/components/ui/confirm-dialog";
+import { Checkbox } from "@/components/ui/inputs";
+import { Notice } from "@/components/ui/notice";
+import { keyEventChannel, PRESET_EVENTS, type PresetEvent } from "@/lib/schemas/pubsub";
+import type { Topics } from "./use-topics";
+
+const MEANINGS: Record<PresetEvent, string> = {
+  expired: "its TTL ran out",
+  evicted: "removed to free memory",
+  set: "a string was written; often busy",
+  del: "deleted by a client",
+};
+
+function PlanNotice({ changes, refusal }: Outputs["pubsub"]["planKeyEvents"]) {
+  if (changes?.length === 0) return <Notice>The server sends these already. No setting changes.</Notice>;
+  if (refusal) {
+    const hope = "You can still listen, in case the server sends them already.";
+    return <Notice tone="warn">{changes ? refusal.message : `${refusal.message} ${hope}`}</Notice>;
+  }
+  return (
+    <Notice tone="warn" className="items-start py-2 [&>svg]:mt-0.5">
+      This changes <code>notify-keyspace-events</code>:
+      <ul className="my-1.5 max-h-32 overflow-y-auto font-mono text-xs">
+        {changes?.map(({ node, from, to }) => (
+          <li key={node}>{`${node}  "${from}" → "${to}"`}</li>
+        ))}
+      </ul>
+      Redis then does a little more work for each such event. Hotset puts the setting back when you stop
+      listening, unless someone else has changed it by then.
+    </Notice>
+  );
+}
+
+export function KeyEventsDialog({ topics, onClose }: { topics: Topics; onClose: (isChosen?: true) => void }) {
+  const scope = useScope();
+  const { name, environment } = useConnection();
+  const [events, setEvents] = useState<PresetEvent[]>(
+    topics.events.length > 0 ? topics.events : [...PRESET_EVENTS],
+  );
+  const { data: plan, error } = useQuery(
+    api.pubsub.planKeyEvents.queryOptions({ ...scope, events }, { enabled: events.length > 0, gcTime: 0 }),
+  );
+  const willChange = Boolean(plan?.changes?.length);
+  const isBlind = plan?.changes === null;
+
+  function offReason() {
+    if (events.length === 0) return "Choose at least one event.";
+    if (!plan) return "The server's setting has not been read yet.";
+    return willChange ? plan.refusal?.message : null;
+  }
+  function listen() {
+    if (isBlind) topics.add("channel", ...events.map((event) => keyEventChannel(event, scope.db)));
+    else topics.setEvents(events, willChange);
+    onClose(true);
+  }
+
+  return (
+    <ConfirmDialog
+      title="Listen to key events"
+      action={isBlind ? "Listen anyway" : willChange ? "Change and listen" : "Listen"}
+      variant="primary"
+      offReason={offReason()}
+      // ConfirmWrite would refuse on a read-only connection even where nothing has to change.
+      typeToConfirm={willChange && !plan?.refusal && environment === "production" ? name : undefined}
+      onConfirm={listen}
+      onClose={() => onClose()}
+    >
+      <p className="text-muted">What happens to the keys of database {scope.db}, from every primary.</p>
+      <div className="flex flex-col gap-1.5">
+        {PRESET_EVENTS.map((event) => (
+          <Checkbox
+            key={event}
+            checked={events.includes(event)}
+            onChange={(isOn) =>
+              setEvents(PRESET_EVENTS.filter((other) => (other === event ? isOn : events.includes(other))))
+            }
+          >
+            <span className="w-16 font-mono">{event}</span>
+            <span className="text-muted">{MEANINGS[event]}</span>
+          </Checkbox>
+        ))}
+      </div>
+      {error && <Notice tone="danger">{problemOf(error).message}</Notice>}
+      {plan && <PlanNotice {...plan} />}
+    </ConfirmDialog>
+  );
+}
