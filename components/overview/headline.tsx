@@ -26,7 +26,7 @@ export function Headline({ totals, latest }: { totals: Totals; latest: Point }) 
         <Verdict ratio={hitRatio(totals)} />
       </Stat>
       <Stat label="Look-ups" value={formatRate((hits + misses) / seconds)}>
-        {formatCompact(hits)} hits, {formatCompact(misses)} misses
+        {formatCompact(hits)} hit, {formatCompact(misses)} missed
       </Stat>
       <Stat label="Commands run" value={formatRate(commands / seconds)}>
         {formatCount(commands)} in all

@@ -21,11 +21,17 @@ const readingIn = (round: Round, address: string) =>
 
 /** Whether a node's counters or role changed in a way that makes a difference between readings meaningless. */
 export function breakBetween(before: Map<string, NodeSample>, after: Round): Mark["kind"] | null {
+  const primariesOf = (nodes: NodeSample[]) =>
+    nodes.filter(({ role }) => role === "primary").map(({ address }) => address);
+  const [were, are] = [primariesOf([...before.values()]), primariesOf(after.nodes)];
+  // One gone and one new: adding or removing a shard alone is no failover.
+  if (were.some((address) => !are.includes(address)) && are.some((address) => !were.includes(address)))
+    return "failover";
+
   let found: Mark["kind"] | null = null;
-  for (const { address, role, reading } of after.nodes) {
+  for (const { address, reading } of after.nodes) {
     const earlier = before.get(address);
     if (!earlier?.reading || !reading) continue;
-    if (earlier.role === "replica" && role === "primary") return "failover";
     if (earlier.reading.runId !== reading.runId) found = "restart";
     else if (earlier.reading.epoch !== reading.epoch) found ??= "reset";
   }

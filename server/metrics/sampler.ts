@@ -46,7 +46,7 @@ async function sampleNode(node: RedisNode): Promise<NodeSample> {
 export class Sampler {
   private last: Round | undefined;
   private failure: Problem | null = null;
-  /** Each node's last good sample, to tell a restart or failover even across an outage. */
+  /** Each node with its last good reading, to tell a restart or failover even across an outage. */
   private lastRead = new Map<string, NodeSample>();
   private readonly pending = new Map<string, Promise<NodeSample>>();
 
@@ -117,7 +117,7 @@ export class Sampler {
     this.lastRead = new Map(
       round.nodes.map((node) => [
         node.address,
-        node.reading ? node : (this.lastRead.get(node.address) ?? node),
+        { ...node, reading: node.reading ?? this.lastRead.get(node.address)?.reading ?? null },
       ]),
     );
   }
