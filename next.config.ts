@@ -13,6 +13,7 @@ const config: NextConfig = {
   compress: false,
   devIndicators: false,
   agentRules: false,
+  allowedDevOrigins: ["127.0.0.1"],
   // `npm run types` does this, once, for all the source.
   typescript: { ignoreBuildErrors: true },
   // Loading every page at the start would cost memory for pages that nobody opens.
