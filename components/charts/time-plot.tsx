@@ -82,7 +82,7 @@ export function TimePlot<Row extends TimeRow>(props: TimeChartProps<Row>) {
       data={data}
       syncId={cursor}
       aria-label={label}
-      margin={{ top: 8, right: 16, bottom: 0, left: 0 }}
+      margin={{ top: 8, right: 24, bottom: 0, left: 0 }}
     >
       <CartesianGrid vertical={false} stroke="var(--line)" />
       <XAxis
