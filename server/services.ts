@@ -5,6 +5,7 @@ import { UndoStore } from "@/server/key-detail/undo";
 import { KeyEvents } from "@/server/key-events/key-events";
 import { SettingLeases } from "@/server/key-events/leases";
 import { Metrics } from "@/server/metrics/metrics";
+import { LiveViews } from "@/server/monitor/live-views";
 import { Hubs } from "@/server/pubsub/hub";
 import { Transfers } from "@/server/transfer/transfers";
 
@@ -34,6 +35,7 @@ export async function startServices(settings: Settings) {
     undos: new UndoStore(),
     hubs: new Hubs(),
     keyEvents: new KeyEvents(leases),
+    monitorViews: new LiveViews(),
     /** Why the demo that was due at the start is not running. */
     demoProblem: null as string | null,
     /** Whatever must tidy up in Redis goes before the connections close. */

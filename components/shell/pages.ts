@@ -1,4 +1,4 @@
-import { Gauge, KeyRound, Lightbulb, type LucideIcon, Radio } from "lucide-react";
+import { Activity, Gauge, KeyRound, Lightbulb, type LucideIcon, Radio } from "lucide-react";
 
 export interface PageLink {
   /** Below the connection. */
@@ -11,6 +11,7 @@ export interface PageLink {
 export const PAGES: PageLink[] = [
   { path: "", label: "Overview", icon: Gauge },
   { path: "/keys", label: "Keys", icon: KeyRound },
+  { path: "/monitor", label: "Monitor", icon: Activity },
   { path: "/pubsub", label: "Pub/Sub", icon: Radio },
   { path: "/insights", label: "Insights", icon: Lightbulb },
 ];

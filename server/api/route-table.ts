@@ -1,6 +1,7 @@
 import type { Route } from "./route";
 import { callsRoute } from "./routes/calls";
 import { downloadRoute } from "./routes/download";
+import { monitorRoutes } from "./routes/monitor";
 import { pubsubStreamRoute } from "./routes/pubsub-stream";
 import { loginRoute, logoutRoute, sessionRoute } from "./routes/session";
 import { exportRoute, importRoute } from "./routes/transfer";
@@ -15,4 +16,5 @@ export const ROUTES: Route[] = [
   callsRoute,
   downloadRoute,
   pubsubStreamRoute,
+  ...monitorRoutes,
 ];

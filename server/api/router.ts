@@ -8,6 +8,7 @@ import { findKeyCalls } from "./routers/keys";
 import { memoryRouter } from "./routers/memory";
 
 import { metricsRouter } from "./routers/metrics";
+import { monitorRouter } from "./routers/monitor";
 import { pubsubRouter } from "./routers/pubsub";
 import { valuesRouter } from "./routers/values";
 import { router } from "./trpc";
@@ -20,6 +21,7 @@ export const appRouter = router({
   memory: memoryRouter,
   metrics: metricsRouter,
   pubsub: pubsubRouter,
+  monitor: monitorRouter,
   values: valuesRouter,
 });
 

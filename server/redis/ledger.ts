@@ -1,4 +1,5 @@
 import { serial, within } from "@/lib/promises";
+import { OwnTraffic } from "./own-traffic";
 import type { Command } from "./reply";
 
 /*
@@ -51,6 +52,7 @@ export interface Counters extends Usage {
 }
 
 export class Ledger {
+  readonly traffic = new OwnTraffic();
   private total = emptyUsage();
   private recent: Usage[] = [];
   private previous: Counters | undefined;

@@ -51,6 +51,7 @@ export class Server {
       throw this.blameAnnouncement(error);
     });
     this.sockets.add(socket);
+    this.ledger.traffic.adopt(socket);
     socket.once("close", () => this.sockets.delete(socket));
     try {
       if (this.closed) throw new HotsetError("unreachable", `The connection to ${this.address} was closed.`);

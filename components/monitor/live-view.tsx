@@ -1,0 +1,63 @@
+import { useMemo } from "react";
+import { useConnection } from "@/components/shell/use-connection";
+import { Notice } from "@/components/ui/notice";
+import { Loading, ProblemState } from "@/components/ui/query-boundary";
+import { TailCounts, TailTable } from "@/components/ui/tail-table";
+import { formatCount, plural } from "@/lib/format";
+import { monitorColumns } from "./columns";
+import { FilterBar } from "./filter-bar";
+import { MonitorBody, NoRows } from "./monitor-body";
+import { StartPrompt } from "./start-prompt";
+import type { FilterState } from "./use-filter";
+import type { Monitor } from "./use-monitor";
+
+export function LiveView({ monitor, filters }: { monitor: Monitor; filters: FilterState }) {
+  const { tail, status, latest, isOn } = monitor;
+  const withNode = useConnection().topology !== "single";
+  const columns = useMemo(() => monitorColumns(withNode), [withNode]);
+  if (!latest) {
+    if (status.problem) return <ProblemState problem={status.problem} onRetry={monitor.start} />;
+    return isOn ? <Loading>Starting MONITOR…</Loading> : <StartPrompt monitor={monitor} />;
+  }
+  const footer = (
+    <>
+      <TailCounts tail={tail} noun="command" />
+      {latest.hidden > 0 && <span>{formatCount(latest.hidden)} internal hidden</span>}
+      {status.state === "live" && (
+        <span className="ml-auto" title={latest.nodes.join("\n")}>
+          {latest.nodes.length === 1 ? latest.nodes[0] : plural(latest.nodes.length, "node")}
+        </span>
+      )}
+    </>
+  );
+  return (
+    <>
+      <FilterBar {...filters} />
+      {status.problem && (
+        <Notice tone="warn" flush>
+          {status.problem.message}
+        </Notice>
+      )}
+      {!isOn && monitor.isStale && (
+        <Notice flush>Filters choose among new commands. Start the monitor to apply this one.</Notice>
+      )}
+      <MonitorBody filters={filters} stats={latest.stats} footer={footer}>
+        {(activeId, open) =>
+          tail.entries.length === 0 && !tail.isPaused ? (
+            <NoRows filters={filters}>
+              {isOn ? "Listening. Commands appear here as Redis runs them." : "The monitor is stopped."}
+            </NoRows>
+          ) : (
+            <TailTable
+              label="Commands"
+              tail={tail}
+              columns={columns}
+              activeId={activeId}
+              onActivate={({ id, row }) => row && open({ id, row })}
+            />
+          )
+        }
+      </MonitorBody>
+    </>
+  );
+}

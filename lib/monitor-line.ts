@@ -1,0 +1,24 @@
+import { escapeBytes, fromBytes } from "./bytes";
+import type { MonitorRow } from "./schemas/monitor";
+
+// The format of `redis-cli monitor`. It has no way to show a cut, so those follow Redis's slow log.
+
+export const cutNote = (bytes: number) => `... (${bytes} more bytes)`;
+export const omittedNote = (count: number) => ` "... (${count} more arguments)"`;
+
+export function lineHead(atUs: number, db: number, source: string): string {
+  return `${Math.floor(atUs / 1e6)}.${String(atUs % 1e6).padStart(6, "0")} [${db} ${source}]`;
+}
+
+export function formatMonitorLine(row: MonitorRow): string {
+  const words = [row.command, ...row.args].map((word, position) => {
+    const cut = row.cut?.find(({ at }) => at === position - 1);
+    return ` "${escapeBytes(fromBytes(word))}${cut ? cutNote(cut.bytes - cut.keptBytes) : ""}"`;
+  });
+  const head = lineHead(row.atUs, row.db, row.fromScript ? "lua" : row.client);
+  return `${head}${words.join("")}${row.omittedArgs ? omittedNote(row.omittedArgs) : ""}\n`;
+}
+
+export function captureFileName(epochMs: number): string {
+  return `monitor-${new Date(epochMs).toISOString().slice(0, 19).replaceAll(":", "-")}.txt`;
+}

@@ -1,0 +1,65 @@
+import { randomUUID } from "node:crypto";
+import { HotsetError } from "@/lib/errors";
+import type { MonitorFilter, MonitorFrame, MonitorRow } from "@/lib/schemas/monitor";
+import type { Frame } from "@/lib/schemas/stream";
+import type { Database } from "@/server/redis/database";
+import type { Tail } from "@/server/streams/tail";
+import { type FeedOptions, subscribeToCommands } from "./feed";
+import { View } from "./view";
+
+/** Each view counts every command for itself, which slows the feed that they share. */
+const MAX_VIEWS = 32;
+/** Under the stream's heartbeat, so that each frame of a quiet stream has them. */
+const STATS_EVERY_MS = 900;
+/** Reading the clock for each command would cost more than counting it. */
+const CLOCK_TICK_MS = 25;
+
+type Fields = Omit<MonitorFrame, keyof Frame<MonitorRow>>;
+
+/** The open monitor streams. A page changes its filter through this, so that its counts go on. */
+export class LiveViews {
+  private readonly filterSetters = new Map<string, (filter: MonitorFilter) => void>();
+
+  /** Feeds the tail until the signal aborts. Gives the function that adds to each frame. */
+  async open(database: Database, tail: Tail<MonitorRow>, filter: MonitorFilter, options: FeedOptions) {
+    if (this.filterSetters.size >= MAX_VIEWS)
+      throw new HotsetError("limit", `${MAX_VIEWS} monitors are open already. Stop one first.`);
+    const stream = randomUUID();
+    const view = new View(tail, filter);
+    const subscription = await subscribeToCommands(database, view, options);
+    let nextFilter = filter;
+    this.filterSetters.set(stream, (next) => {
+      nextFilter = next;
+      tail.onNews();
+    });
+    // By Hotset's clock: those of the nodes may differ, and say nothing while they are idle.
+    const tick = () => view.stats.rates.moveTo(Date.now());
+    tick();
+    const clock = setInterval(tick, CLOCK_TICK_MS);
+    void subscription.ended.then(({ code, message }) => {
+      clearInterval(clock);
+      this.filterSetters.delete(stream);
+      tail.end({ code, message });
+    });
+
+    const endsAtMs = Date.now() + options.seconds * 1000;
+    let statsDueAtMs = 0;
+    return (): Fields => {
+      const nowMs = Date.now();
+      const remainingMs = tail.ended ? 0 : Math.max(0, endsAtMs - nowMs);
+      const { filter, hidden } = view;
+      const fields = { stream, filter, hidden, nodes: subscription.nodes(), remainingMs };
+      // Only between frames, so that one filter chose all the rows of each.
+      if (nextFilter !== filter) view.filter = nextFilter;
+      if (nowMs < statsDueAtMs && !tail.ended) return fields;
+      statsDueAtMs = nowMs + STATS_EVERY_MS;
+      return { ...fields, stats: view.stats.read(false) };
+    };
+  }
+
+  setFilter(stream: string, filter: MonitorFilter): { applied: boolean } {
+    const set = this.filterSetters.get(stream);
+    set?.(filter);
+    return { applied: set !== undefined };
+  }
+}
