@@ -20,7 +20,7 @@ test("a sample states its error, every key is exact, and all of it links to the 
   const region = (name: string) => page.getByRole("region", { name, exact: true });
   await expect(region("Coverage")).toContainText("Sampled50,000 of 60,002 keys");
   await expect(region("Memory in keys")).toContainText(/MB to .* MB, 95% sure/);
-  await expect(page.getByRole("row", { name: /^string user:\*|^user:\*/ })).toContainText(/±\d+%/);
+  await expect(page.getByRole("row", { name: /^user:\*/ })).toContainText(/±\d+%/);
 
   await page.getByRole("button", { name: "Measure every key" }).click();
   await expect(region("Coverage")).toContainText("Exact60,002 keys");
@@ -46,7 +46,7 @@ test("production waits to be asked, and a stopped analysis is marked partial", a
   startHotset,
 }) => {
   const redis = await startRedis("single", DEBUG);
-  await redis.onEach("DEBUG", "POPULATE", 800_000);
+  await redis.onEach("DEBUG", "POPULATE", 400_000);
   const hotset = await startHotset();
   const { id } = await hotset.api.call<{ id: string }>("connections.add", {
     target: redis.url,
@@ -58,7 +58,7 @@ test("production waits to be asked, and a stopped analysis is marked partial", a
   await page.getByRole("button", { name: "Measure every key" }).click();
   await expect(page.getByRole("region", { name: "Coverage" })).toContainText("Partial");
   await page.getByRole("button", { name: "Stop" }).click();
-  await expect(page.getByText(/Partial result: [\d,]+ of 800,000 keys measured/)).toBeVisible();
+  await expect(page.getByText(/Partial result: [\d,]+ of 400,000 keys measured/)).toBeVisible();
 });
 
 test("it explains an empty database, hidden keys and a missing command", async ({

@@ -42,9 +42,12 @@ export function TreemapPlot({ tiles, active, onHover }: TreemapProps) {
       >
         {lines > 0 && (
           <span
-            className={cn("font-medium font-mono", lines > 3 ? "line-clamp-3 break-all" : "block truncate")}
+            className={cn(
+              "font-medium font-mono",
+              lines > 3 ? "line-clamp-3 break-all" : "block truncate text-left [direction:rtl]",
+            )}
           >
-            {label}
+            <bdi dir="ltr">{label}</bdi>
           </span>
         )}
         {lines > 1 && <span className="block truncate tabular-nums">{detail}</span>}

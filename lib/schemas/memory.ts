@@ -70,7 +70,7 @@ export interface MemoryReport extends Amount {
   movedKeys: number;
   skipped: SkippedNode[];
   startedAtMs: number;
-  /** Largest first, as are `types` and `biggest`. They add up to the totals. */
+  /** Largest first, as are `types` and `biggest`. They add up to the totals, but for rounding. */
   prefixes: PrefixMemory[];
   types: (Amount & { type: string })[];
   /** One for each of TTL_RANGES, with the prefix that has most keys in it. */

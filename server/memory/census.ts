@@ -1,27 +1,18 @@
 import { toBytes, trimSplitCharacter } from "@/lib/bytes";
-import { OVERFLOW_PREFIX, type PrefixGroup, PrefixGroups } from "@/lib/prefix/groups";
-import {
-  type Amount,
-  type BigKey,
-  EXPIRY_WINDOW_MS,
-  type PrefixMemory,
-  TTL_RANGES,
-} from "@/lib/schemas/memory";
+import { type PrefixGroup, PrefixGroups } from "@/lib/prefix/groups";
+import { type Amount, type BigKey, EXPIRY_WINDOW_MS, TTL_RANGES } from "@/lib/schemas/memory";
 import type { KeyBatch } from "@/server/keys/scan-batch";
 import { RedisError, type Reply } from "@/server/redis/reply";
 import { bytesRange, type Sample } from "./estimate";
-import { MemoryTally, sumOf } from "./tally";
+import { describePrefixes } from "./prefixes";
+import { largestFirst, MemoryTally, sumOf } from "./tally";
 
 export const PROBES = ["TYPE", "PTTL", "MEMORY USAGE"] as const;
 
-/** Smaller prefixes are summed in the overflow. */
-const MAX_PREFIXES = 500;
 const BIGGEST_KEYS = 50;
 const MAX_NAME_BYTES = 4096;
 const EXPIRY_WINDOWS = (7 * 86_400_000) / EXPIRY_WINDOW_MS;
 const EXPIRY_PEAKS = 5;
-
-const largestFirst = (a: { bytes: number }, b: { bytes: number }) => b.bytes - a.bytes;
 
 /** Adds up measured keys, in memory that does not grow with their number. */
 export class Census {
@@ -66,21 +57,9 @@ export class Census {
     const scale = sample ? sample.population / sample.drawn : 1;
     const scaled = (count = 0) => Math.round(count * scale);
     const amount = (keys?: number, bytes?: number): Amount => ({ keys: scaled(keys), bytes: scaled(bytes) });
-    const groups = this.largestGroups();
+    const groups = this.groups.snapshot().groups;
     const total = sumOf(groups.map(({ tally }) => tally));
 
-    const describe = ({ prefix, glob, tally }: PrefixGroup<MemoryTally>): PrefixMemory => {
-      const expiring = tally.keys - (tally.keysByTtl[0] ?? 0);
-      return {
-        prefix,
-        glob,
-        ...amount(tally.keys, tally.bytes),
-        bytesRange: sample && bytesRange(tally, sample),
-        type: tally.type ?? null,
-        withoutTtl: amount(tally.keysByTtl[0], tally.bytesByTtl[0]),
-        meanTtlMs: expiring > 0 ? Math.round(tally.ttlSumMs / expiring) : null,
-      };
-    };
     const mostly = (range: number) => {
       const keysOf = ({ tally }: PrefixGroup<MemoryTally>) => tally.keysByTtl[range] ?? 0;
       const [top] = groups.toSorted((a, b) => keysOf(b) - keysOf(a));
@@ -93,7 +72,7 @@ export class Census {
       forbiddenKeys: scaled(this.forbiddenKeys),
       movedKeys: scaled(this.movedKeys),
       startedAtMs: this.startedAtMs,
-      prefixes: groups.map(describe).sort(largestFirst),
+      prefixes: describePrefixes(groups, sample),
       types: [...this.types]
         .map(([type, { keys, bytes }]) => ({ type, ...amount(keys, bytes) }))
         .sort(largestFirst),
@@ -132,13 +111,6 @@ export class Census {
       return;
     this.biggest = this.biggest.sort(largestFirst).slice(0, BIGGEST_KEYS);
     this.bigBytes = this.biggest.at(-1)?.bytes ?? 0;
-  }
-
-  private largestGroups(): PrefixGroup<MemoryTally>[] {
-    const all = this.groups.snapshot().groups.sort((a, b) => largestFirst(a.tally, b.tally));
-    const kept = new Set(all.filter(({ glob }) => glob !== null).slice(0, MAX_PREFIXES));
-    const rest = all.filter((group) => !kept.has(group)).map(({ tally }) => tally);
-    return rest.length === 0 ? all : [...kept, { prefix: OVERFLOW_PREFIX, glob: null, tally: sumOf(rest) }];
   }
 
   private expiryPeaks() {

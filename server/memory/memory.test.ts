@@ -157,6 +157,28 @@ test("samples by default, and a stopped job keeps a partial result", async () =>
   expect(await paced.call("metrics.current")).toEqual(before);
 });
 
+test("a sampled name without a wildcard is one key, and the rest are other", async () => {
+  const redis = await startRedis();
+  for (const letter of "abcdefghijklmnopqrst") await redis.run("SET", `config:${letter}`, "x");
+  const { prefixes, bytes } = await sample(redis, 5);
+  expect(prefixes.map(({ keys }) => keys)).toEqual([15, 1, 1, 1, 1, 1]);
+  expect(prefixes[0]).toMatchObject({ prefix: "(other)", glob: null });
+  expect(sum(prefixes.map((group) => group.bytes))).toBe(bytes);
+});
+
+test("a primary that is down makes the result partial, and is named", async () => {
+  const redis = await startRedis("cluster");
+  await Promise.all(Array.from({ length: 300 }, (_, id) => redis.run("SET", `user:${id}`, "x")));
+  const lost = await redis.database().ownerOf(Buffer.from("user:1"));
+  const lostKeys = asNumber(await lost.send(["DBSIZE"]));
+  await redis.sandbox.servers.find(({ address }) => address === lost.address)?.stop();
+  expect(await sample(redis, 1000)).toMatchObject({
+    keys: 300 - lostKeys,
+    partial: true,
+    skipped: [{ node: lost.address }],
+  });
+});
+
 test("no key becomes recently used", async () => {
   const redis = await startRedis();
   await redis.run("SET", "source", "text");

@@ -51,3 +51,5 @@ export class MemoryTally {
 
 export const sumOf = (tallies: MemoryTally[]) =>
   tallies.reduce((sum, tally) => sum.absorb(tally), new MemoryTally());
+
+export const largestFirst = (a: { bytes: number }, b: { bytes: number }) => b.bytes - a.bytes;

@@ -69,7 +69,7 @@ export function TtlPanel({ report }: { report: MemoryReport }) {
       aside={
         peak && (
           <span className="text-muted text-xs tabular-nums">
-            Peak expiry: {formatKeys(peak.keys, report)} in {formatDuration(EXPIRY_WINDOW_MS)}
+            At most {formatKeys(peak.keys, report)} expire within {formatDuration(EXPIRY_WINDOW_MS)}
           </span>
         )
       }

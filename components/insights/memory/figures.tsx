@@ -1,15 +1,17 @@
 import Link from "next/link";
 import { usePageHref } from "@/components/shell/use-connection";
 import { BytesText } from "@/components/ui/bytes-text";
-import { formatCompact, formatCount, formatPercent } from "@/lib/format";
+import { formatCompact, formatCount, formatPercent, formatSize } from "@/lib/format";
 import type { Prefix } from "@/lib/prefix/groups";
-import type { MemoryReport } from "@/lib/schemas/memory";
+import type { Range } from "@/lib/schemas/memory";
 
 export const LINK_CLASS = "flex min-w-0 hover:text-accent hover:underline";
 
 /** An estimate is not shown to the last digit. */
-export const formatKeys = (keys: number, { sampled }: MemoryReport) =>
+export const formatKeys = (keys: number, { sampled }: { sampled: boolean }) =>
   sampled && keys > 0 ? `~${formatCompact(keys)}` : formatCount(keys);
+
+export const formatRange = ({ low, high }: Range) => `${formatSize(low)} to ${formatSize(high)}`;
 
 export const formatShare = (part: number, whole: number) => formatPercent(whole > 0 ? part / whole : 0);
 
@@ -18,7 +20,12 @@ export function PrefixLink({ prefix, glob }: Prefix) {
   if (glob === null) return <span className="truncate text-muted italic">Other prefixes</span>;
   return (
     <Link href={pageHref("/keys", { q: glob })} prefetch={false} className={LINK_CLASS}>
-      <BytesText bytes={prefix} />
+      {/* Cut at the start, which long prefixes tend to share. */}
+      <span dir="rtl" className="truncate">
+        <bdi dir="ltr">
+          <BytesText bytes={prefix} />
+        </bdi>
+      </span>
     </Link>
   );
 }

@@ -1,7 +1,7 @@
 import { Stat, StatRow } from "@/components/ui/stat";
 import { formatCount, formatSize, plural } from "@/lib/format";
 import type { MemoryReport } from "@/lib/schemas/memory";
-import { formatKeys, formatShare } from "./figures";
+import { formatKeys, formatRange, formatShare } from "./figures";
 
 export function Headline({ report }: { report: MemoryReport }) {
   const { keys, bytes, bytesRange, sampled, partial, measuredKeys, totalKeys, ttls } = report;
@@ -10,9 +10,7 @@ export function Headline({ report }: { report: MemoryReport }) {
   return (
     <StatRow>
       <Stat label="Memory in keys" value={`${sampled ? "~" : ""}${formatSize(bytes)}`}>
-        {bytesRange
-          ? `${formatSize(bytesRange.low)} to ${formatSize(bytesRange.high)}, 95% sure`
-          : "The sum of MEMORY USAGE"}
+        {bytesRange ? `${formatRange(bytesRange)}, 95% sure` : "By MEMORY USAGE"}
       </Stat>
       <Stat label="Keys" value={formatKeys(keys, report)}>
         {formatSize(keys > 0 ? bytes / keys : 0)} each on average

@@ -5,21 +5,22 @@ import { Treemap } from "@/components/charts/treemap";
 import { usePageHref } from "@/components/shell/use-connection";
 import { Panel } from "@/components/ui/panel";
 import { Segmented } from "@/components/ui/segmented";
-import { typeColour } from "@/components/ui/type-badge";
+import { TypeBadge } from "@/components/ui/type-badge";
 import { type Column, VirtualTable } from "@/components/ui/virtual-table";
 import { displayBytes } from "@/lib/bytes";
 import { formatDuration, formatPercent, formatSize } from "@/lib/format";
-import type { MemoryReport, PrefixMemory } from "@/lib/schemas/memory";
-import { formatKeys, formatShare, PrefixLink } from "./figures";
+import type { MemoryReport, PrefixMemory, Range } from "@/lib/schemas/memory";
+import { formatKeys, formatRange, formatShare, PrefixLink } from "./figures";
 
 const MEASURES = ["bytes", "keys"] as const;
 /** Smaller prefixes share one tile, since theirs could not be seen. */
 const MIN_TILE_SHARE = 0.001;
+const HUES = 7;
+const REST_COLOUR = "var(--muted)";
 
 /** The larger side of the range, since the range is not even. */
-function describeError({ bytes, bytesRange }: PrefixMemory): string {
-  if (!bytesRange) return "";
-  const error = Math.max(bytesRange.high - bytes, bytes - bytesRange.low) / bytes;
+function describeError(bytes: number, { low, high }: Range): string {
+  const error = Math.max(high - bytes, bytes - low) / bytes;
   return error >= 1 ? "rough" : `±${Math.ceil(error * 100)}%`;
 }
 
@@ -39,18 +40,18 @@ export function PrefixPanel({ report }: { report: MemoryReport }) {
     `${measure === "bytes" ? formatSize(size) : formatKeys(size, report)} · ${formatShare(size, whole)}`;
 
   const large = rows.filter((row) => row.glob !== null && row[measure] >= MIN_TILE_SHARE * whole);
+  const colourOf = (row: PrefixMemory) =>
+    large.includes(row) ? `var(--hue-${(large.indexOf(row) % HUES) + 1})` : REST_COLOUR;
   const rest = rows.reduce((sum, row) => sum + (large.includes(row) ? 0 : row[measure]), 0);
   const tiles = [
     ...large.map((row) => ({
       label: displayBytes(row.prefix),
       detail: describe(row[measure]),
       size: row[measure],
-      colour: typeColour(row.type ?? ""),
+      colour: colourOf(row),
       href: pageHref("/keys", { q: row.glob ?? "" }),
     })),
-    ...(rest > 0
-      ? [{ label: "Smaller prefixes", detail: describe(rest), size: rest, colour: typeColour("") }]
-      : []),
+    ...(rest > 0 ? [{ label: "All others", detail: describe(rest), size: rest, colour: REST_COLOUR }] : []),
   ];
 
   const error: Column<PrefixMemory> = {
@@ -58,14 +59,12 @@ export function PrefixPanel({ report }: { report: MemoryReport }) {
     header: "Error",
     width: "44px",
     numeric: true,
-    cell: (row) => (
-      <span
-        className="text-muted"
-        title={`${formatSize(row.bytesRange?.low ?? 0)} to ${formatSize(row.bytesRange?.high ?? 0)}`}
-      >
-        {describeError(row)}
-      </span>
-    ),
+    cell: ({ bytes, bytesRange }) =>
+      bytesRange && (
+        <span className="text-muted" title={formatRange(bytesRange)}>
+          {describeError(bytes, bytesRange)}
+        </span>
+      ),
   };
   const columns: Column<PrefixMemory>[] = [
     {
@@ -73,19 +72,24 @@ export function PrefixPanel({ report }: { report: MemoryReport }) {
       header: "Prefix",
       cell: (row) => (
         <>
-          <span title={row.type ?? "several types"} className="flex">
-            <Swatch colour={typeColour(row.type ?? "")} />
-          </span>
+          <Swatch colour={colourOf(row)} />
           <PrefixLink {...row} />
         </>
       ),
+    },
+    {
+      id: "type",
+      header: "Type",
+      width: "52px",
+      wideOnly: true,
+      cell: ({ type }) => (type ? <TypeBadge type={type} /> : <span className="text-muted">mixed</span>),
     },
     {
       id: "keys",
       header: "Keys",
       width: "72px",
       numeric: true,
-      cell: ({ keys }) => formatKeys(keys, report),
+      cell: ({ keys, bytesRange }) => formatKeys(keys, { sampled: bytesRange !== null }),
     },
     { id: "bytes", header: "Memory", width: "60px", numeric: true, cell: ({ bytes }) => formatSize(bytes) },
     ...(report.sampled ? [error] : []),
@@ -110,7 +114,7 @@ export function PrefixPanel({ report }: { report: MemoryReport }) {
   return (
     <Panel
       title="By prefix"
-      explanation="Ids, hashes and positions with many different words are folded into *. Colour shows the type, and grey a mix. Redis estimates a large collection from five of its items."
+      explanation="Ids, hashes and positions with many different words are folded into *. Redis estimates a large collection from five of its items."
       aside={
         <Segmented
           label="Size by"
@@ -121,9 +125,9 @@ export function PrefixPanel({ report }: { report: MemoryReport }) {
         />
       }
     >
-      <div className="grid border-t lg:grid-cols-2">
-        <Treemap tiles={tiles} active={hovered} onHover={setHovered} className="p-2 max-lg:h-60" />
-        <div className="flex h-80 min-w-0 flex-col overflow-hidden max-lg:border-t lg:border-l">
+      <div className="grid border-t xl:grid-cols-[2fr_3fr]">
+        <Treemap tiles={tiles} active={hovered} onHover={setHovered} className="p-2 max-xl:h-60" />
+        <div className="flex h-80 min-w-0 flex-col overflow-hidden max-xl:border-t xl:border-l">
           <VirtualTable
             label="Prefixes"
             rows={rows}

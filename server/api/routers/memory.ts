@@ -5,6 +5,9 @@ import { readCall, router } from "@/server/api/trpc";
 import { isPaced } from "@/server/keys/scan-pace";
 import { MemoryAnalysis } from "@/server/memory/analysis";
 
+/** Long enough to follow a link and come back; a closed tab must not keep production busy for an hour. */
+const ABANDON_AFTER_MS = 5 * 60_000;
+
 export const memoryRouter = router({
   analyze: readCall
     .input(z.object({ full: z.boolean().default(false) }))
@@ -13,6 +16,6 @@ export const memoryRouter = router({
       const reason = MEMORY_COMMANDS.map((command) => unavailable[command]).find(Boolean);
       if (reason) throw new HotsetError("unsupported", `Memory cannot be analysed. ${reason}`);
       const analysis = new MemoryAnalysis(database, { full, paced: isPaced(connection) });
-      return jobs.start(analysis, { signal: connection.closed });
+      return jobs.start(analysis, { signal: connection.closed, abandonAfterMs: ABANDON_AFTER_MS });
     }),
 });
