@@ -38,6 +38,12 @@ test("a sample states its error, every key is exact, and all of it links to the 
     /keys\?q=user%3A\*$/,
   );
   await expectAccessible(page);
+
+  await region("By prefix").locator("svg a", { hasText: "src=x>:*" }).click();
+  await expect(page).toHaveURL(/\/keys\?/);
+  await expect(page.getByRole("row", { name: "<img src=x>:7" })).toBeVisible();
+  await page.goBack();
+  await expect(region("Coverage")).toContainText("Exact");
 });
 
 test("production waits to be asked, and a stopped analysis is marked partial", async ({

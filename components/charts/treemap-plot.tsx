@@ -23,6 +23,8 @@ export interface TreemapProps {
 }
 
 const MIN_LABEL_WIDTH_PX = 48;
+const CHARACTER_PX = 7.3;
+const MIN_WRAPPED_WIDTH_PX = 140;
 const LINE_PX = 16;
 const PADDING_PX = 12;
 
@@ -34,6 +36,9 @@ export function TreemapPlot({ tiles, active, onHover }: TreemapProps) {
     if (depth !== 1 || !tile) return <g />;
     const { label, detail, colour, href } = tile;
     const lines = width < MIN_LABEL_WIDTH_PX ? 0 : Math.floor((height - PADDING_PX) / LINE_PX);
+    // A label that cannot wrap whole is cut at the start, which long ones tend to share.
+    const wraps =
+      width >= MIN_WRAPPED_WIDTH_PX && label.length * CHARACTER_PX < (width - 2 * PADDING_PX) * (lines - 1);
     const face = (
       <span
         title={`${label}\n${detail}`}
@@ -44,13 +49,13 @@ export function TreemapPlot({ tiles, active, onHover }: TreemapProps) {
           <span
             className={cn(
               "font-medium font-mono",
-              lines > 3 ? "line-clamp-3 break-all" : "block truncate text-left [direction:rtl]",
+              wraps ? "block break-all" : "block truncate text-left [direction:rtl]",
             )}
           >
             <bdi dir="ltr">{label}</bdi>
           </span>
         )}
-        {lines > 1 && <span className="block truncate tabular-nums">{detail}</span>}
+        {lines > 1 && <span className={cn("block tabular-nums", lines < 4 && "truncate")}>{detail}</span>}
       </span>
     );
     return (

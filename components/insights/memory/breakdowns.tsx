@@ -74,7 +74,7 @@ export function TtlPanel({ report }: { report: MemoryReport }) {
         )
       }
     >
-      <Breakdown report={report} parts={parts} nameHeader="Time left" noteHeader="Mostly" />
+      <Breakdown report={report} parts={parts} nameHeader="Time left" noteHeader="Top prefix" />
     </Panel>
   );
 }
