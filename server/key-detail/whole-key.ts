@@ -1,4 +1,4 @@
-import { HotsetError, toProblem } from "@/lib/errors";
+import { HotsetError, hasCode, toProblem } from "@/lib/errors";
 import { asNumber, type Command, RedisError } from "@/server/redis/reply";
 import { conflict, type Expiry, expiryOf, type KeyHandle, type KeyReader, ttlOf, ttlUntil } from "./handle";
 import { noSuchKey, restore, takeSnapshot } from "./snapshot";
@@ -69,16 +69,22 @@ async function inPlace(source: KeyHandle, target: KeyHandle, command: "RENAMENX"
   return reply !== null;
 }
 
-function carry(reader: KeyReader, target: KeyHandle) {
+function carry(reader: KeyReader, target: KeyHandle, maxBytes = MAX_CARRIED_KEY_BYTES) {
   return takeSnapshot(reader, {
     target: target.key,
-    maxBytes: MAX_CARRIED_KEY_BYTES,
+    maxBytes,
     refusal: ["limit", "Redis cannot do this by itself here, and Hotset cannot carry the key across."],
   });
 }
 
+/** COPY counts a hit on each replica too, where Hotset cannot subtract it, so only large keys use it. */
 export async function duplicateKey(source: KeyHandle, target: KeyHandle): Promise<void> {
-  if (!(await inPlace(source, target, "COPY"))) await restore(target, await carry(source, target));
+  const small = await carry(source, target, MAX_UNDONE_KEY_BYTES).catch((error) => {
+    if (hasCode(error, "limit")) return null;
+    throw error;
+  });
+  if (small) await restore(target, small);
+  else if (!(await inPlace(source, target, "COPY"))) await restore(target, await carry(source, target));
 }
 
 /** Across slots it is a copy and then a delete. Whatever goes wrong in between leaves both keys. */
