@@ -1,8 +1,8 @@
 import { readFile } from "node:fs/promises";
 import { gunzipSync, gzipSync } from "node:zlib";
-import type { Page } from "@playwright/test";
+import { expect, type Page } from "@playwright/test";
 import { asBuffer, asNumber } from "@/server/redis/reply";
-import { expect, expectAccessible, test } from "./support/fixtures";
+import { expectAccessible, test } from "./support/fixtures";
 import type { HotsetProcess } from "./support/hotset-process";
 
 const MARKUP = "<img src=x onerror=alert(1)>&amp;";

@@ -1,4 +1,5 @@
-import { expect, test } from "@/e2e/support/fixtures";
+import { expect } from "@playwright/test";
+import { test } from "@/e2e/support/fixtures";
 import type { Item } from "@/lib/schemas/key-detail";
 import { asArray, asNumber, asText } from "@/server/redis/reply";
 import type { TestRedis } from "@/server/testing/redis";
