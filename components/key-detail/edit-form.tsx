@@ -88,13 +88,13 @@ export function EditForm({ edit, onChange }: EditFormProps) {
       ) : (
         <Failure error={save.error} flush />
       )}
-      <div className="flex min-h-0 flex-1 @2xl:flex-row flex-col">
-        <div className="flex min-h-0 min-w-0 flex-1 flex-col">
+      <div className="flex min-h-0 flex-1 @2xl:flex-row flex-col overflow-y-auto">
+        <div className="flex min-h-64 min-w-0 flex-1 flex-col">
           {theirs?.value && <h4 className="border-b bg-canvas px-3 py-1 font-medium text-xs">Your draft</h4>}
           <ItemFields edit={edit} onChange={(draft) => onChange({ ...edit, draft })} />
         </div>
         {theirs?.value && (
-          <div className="flex min-h-0 min-w-0 flex-1 flex-col border-t @2xl:border-t-0 @2xl:border-l">
+          <div className="flex min-h-64 min-w-0 flex-1 flex-col border-t @2xl:border-t-0 @2xl:border-l">
             <h4 className="border-b bg-canvas px-3 py-1 font-medium text-xs">Now in Redis</h4>
             <ValueView
               label="Now in Redis"

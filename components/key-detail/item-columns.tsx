@@ -78,7 +78,7 @@ const COLUMNS: Record<CollectionType, Column<Item>[]> = {
     {
       id: "time",
       header: "Local time",
-      width: "136px",
+      width: "152px",
       wideOnly: true,
       cell: ({ name }) => <span className="text-muted tabular-nums">{timeOf(textOf(name))}</span>,
     },

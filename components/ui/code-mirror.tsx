@@ -3,8 +3,15 @@
 import { json } from "@codemirror/lang-json";
 import { HighlightStyle, syntaxHighlighting } from "@codemirror/language";
 import { tags } from "@lezer/highlight";
-import CodeMirror, { EditorState, EditorView, keymap, Prec } from "@uiw/react-codemirror";
+import CodeMirror, {
+  EditorState,
+  EditorView,
+  highlightSpecialChars,
+  keymap,
+  Prec,
+} from "@uiw/react-codemirror";
 import { useMemo } from "react";
+import { escapeBytes, fromBytes } from "@/lib/bytes";
 
 export interface CodeProps {
   label: string;
@@ -23,6 +30,14 @@ const COMMON = [
   EditorState.lineSeparator.of("\n"),
   // Left to the form around the editor, which submits on it.
   Prec.highest(keymap.of([{ key: "Mod-Enter", run: () => true }])),
+  // Few fonts have pictures for control characters, so they are spelled as elsewhere on the page.
+  highlightSpecialChars({
+    render: (code) =>
+      Object.assign(document.createElement("span"), {
+        className: "cm-specialChar",
+        textContent: escapeBytes(fromBytes(String.fromCodePoint(code))),
+      }),
+  }),
   syntaxHighlighting(
     HighlightStyle.define([
       { tag: tags.propertyName, color: "var(--hue-1)" },
@@ -57,6 +72,7 @@ const COMMON = [
 // Nothing may type on the user's behalf.
 const SETUP = {
   autocompletion: false,
+  highlightSpecialChars: false,
   closeBrackets: false,
   indentOnInput: false,
   drawSelection: false,

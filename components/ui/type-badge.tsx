@@ -13,7 +13,7 @@ export const typeColour = (type: string) => HUES.get(type) ?? "var(--muted)";
 export function TypeBadge({ type }: { type: string }) {
   const color = typeColour(type);
   return (
-    <Badge style={{ color, background: `color-mix(in srgb, ${color} 10%, transparent)` }}>
+    <Badge style={{ color, background: `color-mix(in srgb, ${color} 10%, var(--surface))` }}>
       {type === "ReJSON-RL" ? "json" : type}
     </Badge>
   );

@@ -77,7 +77,7 @@ export function VirtualTable<Row>({
   const end = first + items.length;
 
   const reportRange = useEffectEvent((from: number, to: number) => onRangeChange?.(from, to));
-  useEffect(() => reportRange(first, end), [first, end]);
+  useEffect(() => void reportRange(first, end), [first, end]);
   useEffect(() => {
     if (activeIndex >= 0) virtualizer.scrollToIndex(activeIndex);
   }, [activeIndex, virtualizer]);

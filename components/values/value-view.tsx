@@ -40,6 +40,10 @@ interface ValueViewProps {
   editOffReason?: string | null;
 }
 
+/** Control characters, other than whitespace and the escape that starts a colour code. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it looks for.
+const UNREADABLE = /[^\P{Cc}\s\u001b]/u;
+
 const isPlain = ({ formats: [outer] }: DecodedView) => outer === "text" || outer === "binary";
 
 /** Any bytes as decoded layers, text or hex. It fills a flex column. */
@@ -68,7 +72,7 @@ export function ValueView(props: ValueViewProps) {
     ...(["text", "hex"] as const),
     ...(extra ? (["extra"] as const) : []),
   ];
-  const plainMode = typeof bytes === "string" && decoded?.kind !== "hex" ? "text" : "hex";
+  const plainMode = typeof bytes === "string" && !UNREADABLE.test(bytes) ? "text" : "hex";
   const mode =
     modes.find((one) => one === chosen) ?? (extra?.preferred ? "extra" : hasLayers ? "decoded" : plainMode);
 
@@ -88,7 +92,7 @@ export function ValueView(props: ValueViewProps) {
   const isDecoding = wanted && query.isPending;
 
   return (
-    <section aria-label={label} className="flex min-h-0 min-w-0 flex-1 flex-col">
+    <section aria-label={label} className="@container flex min-h-0 min-w-0 flex-1 flex-col">
       <Toolbar>
         <Segmented
           label="View as"
@@ -106,7 +110,8 @@ export function ValueView(props: ValueViewProps) {
             ))}
           </Select>
         )}
-        <span className="ml-auto text-muted text-xs tabular-nums">
+        <span className="-mr-2 flex-1" />
+        <span className="@max-md:hidden text-muted text-xs tabular-nums">
           {mode === "text" && typeof bytes !== "string" && "Not UTF-8, so escaped · "}
           {formatSize(data.length)}
         </span>

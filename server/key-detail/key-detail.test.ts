@@ -196,6 +196,27 @@ describe.each(TOPOLOGIES)("on %s", (topology) => {
     expect(await text("ZRANGE", "zset", 0, -1, "WITHSCORES")).toBe("=1+1,5");
   });
 
+  test("a key that is written without pause is still edited, and still guarded", async () => {
+    const app = await startEditor(redis.url);
+    await redis.run("ZADD", "board", 1, "ada");
+    const before = await app.call("metrics.current");
+    const [ada] = await app.items("board");
+    let busy = true;
+    const writers = Array.from({ length: 8 }, async () => {
+      while (busy) await redis.run("ZINCRBY", "board", 1, "other");
+    });
+    const results = await Promise.allSettled(
+      ["2", "3", "4", "5"].map((value) => app.writeItem("board", "zset", ada, { name: "ada", value })),
+    );
+    const saved = results.flatMap((result) => (result.status === "fulfilled" ? [result.value] : []));
+    const undone = await Promise.allSettled(saved.map(app.undo));
+    busy = false;
+    await Promise.all(writers);
+    expect(undone).toMatchObject([{ status: "fulfilled" }]);
+    expect(await app.call("metrics.current")).toEqual(before);
+    expect(await text("ZSCORE", "board", "ada")).toBe("1");
+  });
+
   test("a list edit hits its own index among equal elements, and none once the list has shifted", async () => {
     const app = await startEditor(redis.url);
     await redis.run("RPUSH", "l", "a", "b", "a", "a", "c");

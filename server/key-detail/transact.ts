@@ -3,6 +3,7 @@ import { countLookUps } from "@/server/redis/database";
 import type { Sender } from "@/server/redis/link";
 import { asArray, asText, type Command, RedisError, type Reply, unwrap } from "@/server/redis/reply";
 import { conflict, type KeyHandle, type KeyReader } from "./handle";
+import { commitScripted, type Reads, recording, scriptFor } from "./scripted-commit";
 
 /*
  * Compare-and-set without scripts, which many users may not run: WATCH, read and compare, then MULTI.
@@ -10,6 +11,8 @@ import { conflict, type KeyHandle, type KeyReader } from "./handle";
  */
 
 const MAX_ATTEMPTS = 25;
+/** After this many, a script takes over where the user may run one. */
+const WATCHED_ATTEMPTS = 2;
 
 /** A pipeline goes on after a refused MULTI, and would write unguarded. An empty transaction tries it first. */
 const PROOF: Command[] = [["MULTI"], ["EXEC"]];
@@ -60,8 +63,12 @@ export function transact<T>(handle: KeyHandle, plan: (reader: KeyReader) => Prom
   return handle.database.withOwner(handle.key, (node) =>
     node.withLink(async (link) => {
       for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
-        const { commands, hits, result } = await plan(watchingReader(handle, link));
-        const replies = commands.length === 0 ? [] : await commit(link, commands, hits);
+        const reads: Reads = [];
+        const { commands, hits, result } = await plan(recording(watchingReader(handle, link), reads));
+        if (commands.length === 0) return result([]);
+        const mayScript = attempt >= WATCHED_ATTEMPTS && !handle.unavailable.EVAL;
+        const script = mayScript && scriptFor(handle.key, reads, commands);
+        const replies = await (script ? commitScripted(link, script, hits) : commit(link, commands, hits));
         if (replies) return result(replies);
       }
       throw conflict(`Other clients wrote to the key during each of ${MAX_ATTEMPTS} attempts.`);

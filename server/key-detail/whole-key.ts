@@ -28,6 +28,9 @@ export async function removeKey(handle: KeyHandle, withoutUndo: boolean): Promis
       refusal: ["confirm", NO_UNDO],
     });
     return { commands: [unlink], result: () => taken };
+  }).catch((error) => {
+    if (!hasCode(error, "conflict")) throw error;
+    throw new HotsetError("confirm", `${NO_UNDO} It changes too often for a copy to be taken.`);
   });
   return { bytes: snapshot.bytes, run: () => restore(handle, snapshot) };
 }

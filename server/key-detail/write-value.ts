@@ -68,7 +68,10 @@ function replaceValue(
       result([, stored]) {
         const saved = Buffer.isBuffer(stored) && readBack.length > 0 ? versionOf(stored) : version;
         const run = () => replaceValue(handle, type, old, saved);
-        return { version: saved, undo: current === PARTIAL ? null : { bytes: old?.length ?? 0, run } };
+        return {
+          version: saved,
+          undo: current === PARTIAL ? null : { bytes: (old?.length ?? 0) + (value?.length ?? 0), run },
+        };
       },
     };
   });
