@@ -3,6 +3,7 @@
 import { Area, AreaChart, CartesianGrid, ReferenceLine, Tooltip, XAxis, YAxis } from "recharts";
 import { formatClock } from "@/lib/format";
 import { Legend, type Series } from "./series";
+import { AXIS, DASHED, RATIO_TICKS, TEXT } from "./style";
 import { timeTicks, valueTicks } from "./ticks";
 
 export interface TimeRow {
@@ -32,17 +33,6 @@ interface Datum<Row> {
   atMs: number;
   row: Row | null;
 }
-
-const RATIO_TICKS = [0, 0.2, 0.4, 0.6, 0.8, 1];
-const TEXT = { fill: "var(--muted)", fontSize: 11 };
-const AXIS = {
-  tick: TEXT,
-  tickLine: false,
-  axisLine: false,
-  type: "number",
-  allowDataOverflow: true,
-} as const;
-const DASHED = { stroke: "var(--muted)", strokeDasharray: "4 4", strokeOpacity: 0.8 };
 
 export function TimePlot<Row extends TimeRow>(props: TimeChartProps<Row>) {
   const {

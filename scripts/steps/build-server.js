@@ -31,6 +31,12 @@ export function serverBuildOptions() {
   };
 }
 
+/** For tests, which run the server from its source but still need its workers as bundles. */
+export async function buildWorkers() {
+  const { build } = await import("esbuild");
+  await build({ ...serverBuildOptions(), entryPoints: workerEntries() });
+}
+
 export async function buildServer() {
   const { build } = await import("esbuild");
   await build(serverBuildOptions());

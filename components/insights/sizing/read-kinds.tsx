@@ -1,0 +1,35 @@
+import { Panel } from "@/components/ui/panel";
+import { ShareBar } from "@/components/ui/share-bar";
+import { formatCount, formatPercent, plural } from "@/lib/format";
+import type { Sizing } from "@/lib/schemas/sizing";
+
+const KINDS = [
+  ["repeated", "Read again", "Hits, given enough memory."],
+  ["firstTime", "First-time reads", "Their last use was before the recording, if ever."],
+  ["expired", "After the TTL ran out", "Misses at any size."],
+  ["deleted", "After a delete", "Misses at any size."],
+  ["unwritten", "Missed, and still not written", "Misses at any size."],
+] as const;
+
+export function ReadKinds({ sizing: { readKinds, reads } }: { sizing: Sizing }) {
+  return (
+    <Panel
+      title="What the reads were"
+      aside={<span className="text-muted text-xs">{plural(reads, "read")}</span>}
+    >
+      <ul className="flex flex-col gap-3 px-3 pb-3">
+        {KINDS.filter(([kind]) => readKinds[kind] > 0).map(([kind, label, meaning]) => (
+          <li key={kind} className="flex flex-col gap-1">
+            <div className="flex items-baseline gap-2 tabular-nums">
+              <span className="mr-auto">{label}</span>
+              <span className="text-muted text-xs">{formatCount(readKinds[kind])}</span>
+              <span className="w-12 text-right font-medium">{formatPercent(readKinds[kind] / reads)}</span>
+            </div>
+            <ShareBar share={readKinds[kind] / reads} />
+            <p className="text-muted text-xs">{meaning}</p>
+          </li>
+        ))}
+      </ul>
+    </Panel>
+  );
+}

@@ -1,0 +1,227 @@
+import { EXACT_KEYS, type Sizing } from "@/lib/schemas/sizing";
+import { Distances, type MissKind } from "./distances";
+import { KeySample, NOT_SAMPLED } from "./key-sample";
+import { MinHeap } from "./min-heap";
+import { RecencyStack } from "./recency-stack";
+import { BUCKET_BYTES, type ServerMemory, TTL_BYTES } from "./redis-memory";
+import { type Observed, sizingCurve } from "./sizing-curve";
+
+export const NEVER = Number.POSITIVE_INFINITY;
+/** Until the server or a write has told of any size. */
+const FALLBACK_KEY_BYTES = 256;
+
+const UNSEEN = 0;
+/** Its first read missed, and nothing has written it since. */
+const UNWRITTEN = 1;
+const EXPIRED = 2;
+const DELETED = 3;
+const HELD = 4;
+/** Held by a larger cache only, so the application is about to write it again. */
+const REFILLING = 5;
+const MISS_KINDS: MissKind[] = ["firstTime", "unwritten", "expired", "deleted"];
+
+export interface SizingOptions {
+  /** In keys, every key weighs 1. */
+  unit?: Sizing["unit"];
+  /** As the recording begins. */
+  server?: ServerMemory | null;
+  /** The sizes that `hitsAt` will be asked for. */
+  marks?: number[];
+  maxKeys?: number;
+}
+
+/**
+ * Follows the traffic of all primaries, and tells the hit ratio at other sizes. Name a key, then say what
+ * happened to it; no event allocates.
+ *
+ *     model.key(atMs, db, name).read(wasThere);                                         // GET
+ *     model.key(atMs, db, name).write(stringKeyBytes(7, 900)).expireAt(atMs + 60_000);  // SET … EX 60
+ *
+ * `bytes` is a key's whole size, as MEMORY USAGE gives it. With 0 it keeps its size, or takes the average.
+ * Evictions are not events: they are what the model works out.
+ */
+export class SizingModel {
+  private readonly distances: Distances;
+  private readonly sample: KeySample;
+  private readonly stack: RecencyStack;
+  private readonly states: Uint8Array;
+  private readonly dbs: Int32Array;
+  private readonly deadlines: Float64Array;
+  /** The deadline that it would have in a cache that never evicted it, and so never saw it refilled. */
+  private readonly keptDeadlines: Float64Array;
+  /** Each key with a deadline is here, at that time or an earlier one. */
+  private readonly expiries = new MinHeap();
+  private readonly unit: Sizing["unit"];
+  private readonly server: ServerMemory | null;
+  private readonly roomBytes: number;
+  private readonly sized = { keys: 0, bytes: 0 };
+  private current = NOT_SAMPLED;
+  private nowMs = 0;
+
+  constructor({ unit = "bytes", server = null, marks = [], maxKeys = EXACT_KEYS }: SizingOptions = {}) {
+    this.unit = unit;
+    this.server = server;
+    this.roomBytes = server?.limitBytes ? server.limitBytes - server.fixedBytes : Number.POSITIVE_INFINITY;
+    if (server?.keys) this.sized = { keys: server.keys, bytes: server.usedBytes - server.fixedBytes };
+    this.distances = new Distances(marks);
+    this.stack = new RecencyStack(maxKeys);
+    this.states = new Uint8Array(maxKeys);
+    this.dbs = new Int32Array(maxKeys);
+    this.deadlines = new Float64Array(maxKeys);
+    this.keptDeadlines = new Float64Array(maxKeys);
+    this.sample = new KeySample(maxKeys, (dropped, keptShare) => {
+      for (const key of dropped) this.states[key] = UNSEEN;
+      this.stack.thin(dropped, keptShare);
+    });
+  }
+
+  key(atMs: number, db: number, data: Uint8Array, start = 0, end = data.length): this {
+    if (atMs > this.nowMs) this.advance(atMs);
+    this.current = this.sample.find(db, data, start, end);
+    if (this.current !== NOT_SAMPLED) this.dbs[this.current] = db;
+    return this;
+  }
+
+  /** @param isThere Whether Redis has the key, as far as is known. It matters for keys that the model lacks. */
+  read(isThere = true, bytes = 0): this {
+    const { current: key, distances, stack, states } = this;
+    distances.reads++;
+    if (key === NOT_SAMPLED) return this;
+    const scale = 1 / this.sample.rate;
+    const state = states[key] ?? UNSEEN;
+    if (state < HELD) {
+      distances.addMiss(MISS_KINDS[state] ?? "firstTime", stack.depth * scale, scale);
+      if (isThere) this.use(key, bytes);
+      else if (state === UNSEEN) states[key] = UNWRITTEN;
+      return this;
+    }
+    const distance = stack.weightAbove(key) * scale + stack.weightOf(key);
+    const wasEvicted = distance > this.roomBytes;
+    const hasLapsed = wasEvicted && (this.keptDeadlines[key] ?? NEVER) <= this.nowMs;
+    if (hasLapsed) distances.addMiss("expired", stack.depth * scale, scale);
+    else distances.addRepeat(distance, stack.depth * scale, scale);
+    this.use(key, bytes);
+    states[key] = wasEvicted && !hasLapsed ? REFILLING : HELD;
+    return this;
+  }
+
+  /** Keeps the key's TTL, as HSET does. For a plain SET, follow it with `expireAt(NEVER)`. */
+  write(bytes = 0): this {
+    const key = this.current;
+    if (key === NOT_SAMPLED) return this;
+    if (this.states[key] === UNWRITTEN) this.distances.filledFirstMisses += 1 / this.sample.rate;
+    this.use(key, bytes);
+    return this;
+  }
+
+  /** Has no effect on a key that the model lacks. */
+  expireAt(deadlineMs: number): this {
+    const key = this.current;
+    if (!this.holds(key)) return this;
+    if (this.states[key] !== REFILLING) this.keptDeadlines[key] = deadlineMs;
+    this.states[key] = HELD;
+    const before = this.deadlines[key] ?? NEVER;
+    this.deadlines[key] = deadlineMs;
+    if (deadlineMs <= this.nowMs) this.drop(key, EXPIRED);
+    else if (deadlineMs < before) this.queue(key);
+    if (this.holds(key) && this.unit === "bytes" && (before === NEVER) !== (deadlineMs === NEVER)) {
+      const change = before === NEVER ? TTL_BYTES : -TTL_BYTES;
+      this.stack.moveToTop(key, this.stack.weightOf(key) + change);
+    }
+    return this;
+  }
+
+  delete(): void {
+    if (this.current !== NOT_SAMPLED) this.drop(this.current, DELETED);
+  }
+
+  /** FLUSHDB, or without a database FLUSHALL. */
+  flush(db?: number): void {
+    for (let key = 0; key < this.states.length; key++) {
+      if (this.holds(key) && (db === undefined || this.dbs[key] === db)) this.drop(key, DELETED);
+    }
+  }
+
+  /** The hits of an LRU cache that starts empty, at sizes that were given as `marks`. */
+  hitsAt(sizes: number[]): number[] {
+    const hits = this.distances.hits();
+    return sizes.map((size) => Math.round(hits[this.distances.bucketOf(size)] ?? 0));
+  }
+
+  /** Cheap enough to call at each poll. Without `observed`, the curve is of a cache that starts empty. */
+  result(observed?: Observed): Sizing {
+    const { distances, sample, unit, server } = this;
+    const { reads, misses } = distances;
+    const missed = Object.values(misses).reduce((sum, count) => sum + count);
+    // A sample can make the misses come out as more than all reads.
+    const count = (kind: MissKind) => Math.floor(misses[kind] * (missed > reads ? reads / missed : 1));
+    return {
+      unit,
+      reads,
+      distinctKeys: Math.round(sample.size / sample.rate),
+      sampleRate: sample.rate,
+      readKinds: {
+        repeated: MISS_KINDS.reduce((left, kind) => left - count(kind), reads),
+        firstTime: count("firstTime"),
+        expired: count("expired"),
+        deleted: count("deleted"),
+        unwritten: count("unwritten"),
+      },
+      ...sizingCurve(distances, server, observed),
+    };
+  }
+
+  private holds(key: number): boolean {
+    return key !== NOT_SAMPLED && (this.states[key] ?? UNSEEN) >= HELD;
+  }
+
+  private use(key: number, bytes: number): void {
+    if (!this.holds(key)) {
+      this.states[key] = HELD;
+      this.deadlines[key] = NEVER;
+      this.keptDeadlines[key] = NEVER;
+    }
+    this.stack.moveToTop(key, this.unit === "keys" ? 1 : this.weigh(key, bytes));
+  }
+
+  private weigh(key: number, bytes: number): number {
+    const { sized } = this;
+    const before = this.stack.weightOf(key);
+    if (bytes <= 0) {
+      const average = sized.keys > 0 ? Math.ceil(sized.bytes / sized.keys) : FALLBACK_KEY_BYTES;
+      return before || Math.max(BUCKET_BYTES, average);
+    }
+    const weight = Math.ceil(bytes) + BUCKET_BYTES + (this.deadlines[key] === NEVER ? 0 : TTL_BYTES);
+    if (weight !== before) {
+      sized.keys++;
+      sized.bytes += weight;
+    }
+    return weight;
+  }
+
+  private drop(key: number, state: number): void {
+    this.stack.remove(key);
+    this.states[key] = state;
+  }
+
+  private queue(key: number): void {
+    const { expiries, deadlines } = this;
+    expiries.push(deadlines[key] ?? NEVER, key);
+    if (expiries.size <= 2 * deadlines.length) return;
+    // Keys that were deleted, or given an earlier deadline, have left entries behind.
+    expiries.clear();
+    deadlines.forEach((deadlineMs, each) => {
+      if (this.holds(each) && deadlineMs < NEVER) expiries.push(deadlineMs, each);
+    });
+  }
+
+  private advance(nowMs: number): void {
+    this.nowMs = nowMs;
+    while (this.expiries.lowest <= nowMs) {
+      const key = this.expiries.pop();
+      const deadlineMs = this.holds(key) ? (this.deadlines[key] ?? NEVER) : NEVER;
+      if (deadlineMs <= nowMs) this.drop(key, EXPIRED);
+      else if (deadlineMs < NEVER) this.expiries.push(deadlineMs, key);
+    }
+  }
+}
