@@ -1,5 +1,6 @@
 import { readOnlyReason } from "@/server/connections/read-only";
 import { Registry } from "@/server/connections/registry";
+import type { Demo } from "@/server/demo/demo";
 import { JobRunner } from "@/server/jobs/runner";
 import { UndoStore } from "@/server/key-detail/undo";
 import { KeyEvents } from "@/server/key-events/key-events";
@@ -36,6 +37,7 @@ export async function startServices(settings: Settings) {
     hubs: new Hubs(),
     keyEvents: new KeyEvents(leases),
     monitorViews: new LiveViews(),
+    demo: null as Demo | null,
     /** Why the demo that was due at the start is not running. */
     demoProblem: null as string | null,
     /** Whatever must tidy up in Redis goes before the connections close. */

@@ -2,6 +2,7 @@
 
 import Link from "next/link";
 import { problemOf } from "@/components/api";
+import { DemoSwitches } from "@/components/demo/demo-switches";
 import { buttonClass } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { useConnection, useVitals } from "./use-connection";
@@ -38,13 +39,16 @@ export function HealthBanner() {
 
 export function DemoBanner() {
   if (useConnection().source !== "demo") return null;
-  const connect = (
-    <Link href="/?add=true" className={buttonClass("primary")}>
-      Connect your own
-    </Link>
+  const actions = (
+    <>
+      <DemoSwitches />
+      <Link href="/?add=true" className={buttonClass("primary")}>
+        Connect your own
+      </Link>
+    </>
   );
   return (
-    <Notice tone="accent" flush action={connect} className="bg-accent/5 py-1">
+    <Notice tone="accent" flush action={actions} className="bg-accent/5 py-1">
       A simulated shop on a real, throwaway Redis.
       <span className="max-md:hidden"> Every figure is measured. Change anything you like.</span>
     </Notice>

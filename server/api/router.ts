@@ -1,5 +1,6 @@
 import { bulkRouter } from "./routers/bulk";
 import { connectionsRouter } from "./routers/connections";
+import { demoRouter } from "./routers/demo";
 import { jobsRouter } from "./routers/jobs";
 
 import { keyDetailCalls } from "./routers/key-detail";
@@ -16,6 +17,7 @@ import { router } from "./trpc";
 export const appRouter = router({
   bulk: bulkRouter,
   connections: connectionsRouter,
+  demo: demoRouter,
   jobs: jobsRouter,
   keys: { ...findKeyCalls, ...keyDetailCalls },
   memory: memoryRouter,

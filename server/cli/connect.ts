@@ -25,6 +25,7 @@ export async function addDemo(services: Services, options: Options): Promise<Dem
   try {
     const demo = await startDemo(await settings.findRedis(), topology);
     registry.addTemporary(demo.profile, "demo");
+    services.demo = demo;
     return demo;
   } catch (error) {
     if (!hasCode(error, "unsupported")) throw error;

@@ -64,6 +64,9 @@ export function searchTerm(rank: number): string {
 
 export const digest = (text: string) => createHash("md5").update(text).digest("hex");
 
+export const preferences = (userId: number) =>
+  JSON.stringify({ currency: userId % 3 ? "EUR" : "GBP", pageSize: 24, newsletter: userId % 4 === 0 });
+
 /** As PHP's serialize() writes it. */
 export function session(userId: number, path: string): string {
   return `a:3:{s:7:"user_id";i:${userId};s:6:"locale";s:2:"en";s:9:"last_path";s:${path.length}:"${path}";}`;

@@ -1,18 +1,21 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { seededRandom } from "@/lib/random";
 import type { Profile, Target, Topology } from "@/lib/schemas/connection";
+import { type Fault, faultSchema } from "@/lib/schemas/demo";
 import { Database } from "@/server/redis/database";
 import { Ledgers } from "@/server/redis/ledger";
 import { openDeployment } from "@/server/redis/open-deployment";
 import { Sandbox } from "@/server/sandbox/sandbox";
-import { ShopClient } from "./shop-client";
+import { DEBUG_KEYS } from "./faults";
+import { ShopClient, type ShopState } from "./shop-client";
 import { stockShop } from "./stock";
 import { serveCrawler, serveCustomer } from "./visits";
 
 const WORKERS = 4;
 const VISITS_PER_SECOND = 90;
 /** Per primary. An empty cluster node or replicated primary already uses about 2 MB of it. */
-const MAX_MEMORY: Record<Topology, string> = { single: "12mb", sentinel: "12mb", cluster: "5mb" };
+const LOW_MEMORY: Record<Topology, string> = { single: "12mb", sentinel: "12mb", cluster: "5mb" };
+const ENOUGH_MEMORY = "64mb";
 
 /** Two slow waves that never line up, and a crawler that comes by for 20 s in every 90. */
 function trafficAt(seconds: number) {
@@ -23,11 +26,16 @@ function trafficAt(seconds: number) {
   };
 }
 
-async function connect(target: Target, name: string, signal: AbortSignal): Promise<ShopClient> {
+async function connect(
+  target: Target,
+  name: string,
+  shop: ShopState,
+  signal: AbortSignal,
+): Promise<ShopClient> {
   // A ledger of its own: to Hotset, the shop is an application like any other.
   const deployment = await openDeployment(target, { ledgers: new Ledgers(), name, noTouch: false });
   signal.addEventListener("abort", () => deployment.close());
-  return new ShopClient(new Database(deployment, 0));
+  return new ShopClient(new Database(deployment, 0), shop);
 }
 
 async function work(redis: ShopClient, seed: number, signal: AbortSignal): Promise<void> {
@@ -43,22 +51,29 @@ async function work(redis: ShopClient, seed: number, signal: AbortSignal): Promi
 
 export interface Demo {
   profile: Profile;
+  /** Those that are not fixed. */
+  faults: ReadonlySet<Fault>;
+  /** Changes the shop or its server, as its developers would. Hotset learns of it from the traffic alone. */
+  setFixed(fault: Fault, isFixed: boolean): Promise<void>;
   stop(): Promise<void>;
 }
 
 /** Real throwaway Redis, with a simulated shop as its client. */
 export async function startDemo(binary: string, topology: Topology): Promise<Demo> {
   const sandbox = await Sandbox.start(binary, topology, {
-    config: [`maxmemory ${MAX_MEMORY[topology]}`, "maxmemory-policy allkeys-lru"],
+    config: [`maxmemory ${LOW_MEMORY[topology]}`, "maxmemory-policy allkeys-lru"],
   });
   const closing = new AbortController();
   const stop = () => {
     closing.abort();
     return sandbox.stop();
   };
+  const shop: ShopState = { faults: new Set(faultSchema.options), homeBuiltAtMs: 0 };
+  const workers: ShopClient[] = [];
   try {
     for (let worker = 1; worker <= WORKERS; worker++) {
-      const redis = await connect(sandbox.target, `shop-web-${worker}`, closing.signal);
+      const redis = await connect(sandbox.target, `shop-web-${worker}`, shop, closing.signal);
+      workers.push(redis);
       if (worker === 1) await stockShop(redis);
       void work(redis, worker, closing.signal);
     }
@@ -66,5 +81,21 @@ export async function startDemo(binary: string, topology: Topology): Promise<Dem
     await stop();
     throw error;
   }
-  return { profile: { name: "Demo shop", environment: null, readOnly: false, target: sandbox.target }, stop };
+  return {
+    profile: { name: "Demo shop", environment: null, readOnly: false, target: sandbox.target },
+    faults: shop.faults,
+    async setFixed(fault, isFixed) {
+      if (fault === "low-memory") {
+        const limit = isFixed ? ENOUGH_MEMORY : LOW_MEMORY[topology];
+        // People shut the demo's servers down to watch a failover; one that answers is enough.
+        await Promise.any(
+          sandbox.servers.map((server) => sandbox.send(server, ["CONFIG", "SET", "maxmemory", limit])),
+        ).catch((error: AggregateError) => Promise.reject(error.errors[0]));
+      }
+      if (isFixed) shop.faults.delete(fault);
+      else shop.faults.add(fault);
+      if (fault === "unread-keys" && isFixed) await workers[0]?.sweep(`${DEBUG_KEYS}*`);
+    },
+    stop,
+  };
 }

@@ -1,5 +1,5 @@
 import { randomInt, seededRandom } from "@/lib/random";
-import { CATEGORIES, digest, product, session, USER_COUNT } from "./catalogue";
+import { CATEGORIES, digest, preferences, product, session, USER_COUNT } from "./catalogue";
 import type { ShopClient } from "./shop-client";
 import { PRODUCT_TTL_SECONDS } from "./visits";
 
@@ -34,6 +34,9 @@ export async function stockShop(redis: ShopClient): Promise<void> {
       "EX",
       60 + randomInt(random, 1740),
     ),
+  );
+  await inBatches(USER_COUNT, (id) =>
+    redis.run("SET", `user:${id}:prefs`, preferences(id), "EX", 600 + randomInt(random, 3000)),
   );
   await inBatches(200, (id) => redis.run("ZADD", "ranking:bestsellers", Math.ceil(900 / id), id));
   for (const category of CATEGORIES) {

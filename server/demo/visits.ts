@@ -9,6 +9,7 @@ import {
   session,
   USER_COUNT,
 } from "./catalogue";
+import { emptyCart, loadHome, loadPreferences, loadSettings, logRequest, quoteShipping } from "./faults";
 import type { ShopClient } from "./shop-client";
 
 export const PRODUCT_TTL_SECONDS = 900;
@@ -28,12 +29,14 @@ function loadProduct(redis: ShopClient, id: number) {
 async function viewProduct({ redis, random, userId }: Visit): Promise<string> {
   const id = popularProduct(random);
   for (const shown of [id, popularProduct(random), popularProduct(random)]) await loadProduct(redis, shown);
+  await quoteShipping(redis, random);
   await redis.run("LPUSH", `user:${userId}:recent`, id);
   await redis.run("LTRIM", `user:${userId}:recent`, 0, 9);
   return `/products/${id}`;
 }
 
 async function browseCategory({ redis, random }: Visit): Promise<string> {
+  await loadHome(redis);
   const category = pick(random, CATEGORIES);
   const page = 1 + skewedRank(random, 30, 1.4);
   await redis.remember(`page:${category}:${page}`, 30, 25, () => categoryPage(category, page));
@@ -55,6 +58,7 @@ async function addToCart({ redis, random, userId }: Visit): Promise<string> {
   await redis.run("HINCRBY", cart, popularProduct(random), 1);
   await redis.run("EXPIRE", cart, 3600);
   await redis.run("HGETALL", cart);
+  await loadSettings(redis);
   return "/cart";
 }
 
@@ -75,7 +79,7 @@ async function checkOut({ redis, random, userId }: Visit): Promise<string> {
     priceCents,
   );
   await redis.run("ZINCRBY", "ranking:bestsellers", 1, id);
-  await redis.run("DEL", `user:${userId}:cart`);
+  await emptyCart(redis, userId);
   await redis.run("DEL", `product:${id}`);
   await redis.run("PUBLISH", "orders.placed", JSON.stringify({ userId, product: name, priceCents }));
   await redis.run("PUBLISH", "cache.invalidated", `product:${id}`);
@@ -99,10 +103,12 @@ export async function serveCustomer(redis: ShopClient, random: Random): Promise<
   if (String(await redis.run("INCR", `ratelimit:${userId}`)) === "1")
     await redis.run("EXPIRE", `ratelimit:${userId}`, 10);
   await redis.run("GET", sessionKey);
+  if (random() < 0.8) await loadPreferences(redis, userId);
   const roll = random();
   const [, page] = PAGES.find(([share]) => roll < share) ?? PAGES[0];
   const path = await page({ redis, random, userId });
   await redis.run("SET", sessionKey, session(userId, path), "EX", 1800);
+  if (random() < 0.15) await logRequest(redis, userId, path);
   if (random() < 0.1) {
     await redis.run("PFADD", "stats:visitors", userId);
     await redis.run("SETBIT", "stats:active-users", userId, 1);

@@ -1,0 +1,45 @@
+import { expect, onTestFinished, test } from "vitest";
+import { faultSchema } from "@/lib/schemas/demo";
+import { TARGET_HIT_RATIO } from "@/lib/schemas/metrics";
+import { startApp } from "@/server/testing/fixtures";
+import { redisBinary } from "@/server/testing/redis";
+import { startDemo } from "./demo";
+
+const READS_TO_JUDGE = 1200;
+
+test("the shop starts under the target, and its switches bring it over", async () => {
+  const demo = await startDemo(await redisBinary(), "single");
+  onTestFinished(demo.stop);
+  const app = await startApp();
+  app.services.demo = demo;
+  app.connection = app.services.registry.addTemporary(demo.profile, "demo").id;
+
+  async function nextRatio(): Promise<number> {
+    const totals = () => app.call<{ hits: number; misses: number }>("metrics.current");
+    const before = await totals();
+    let [hits, reads] = [0, 0];
+    await expect
+      .poll(
+        async () => {
+          const now = await totals();
+          hits = now.hits - before.hits;
+          reads = hits + now.misses - before.misses;
+          return reads;
+        },
+        { interval: 200 },
+      )
+      .toBeGreaterThan(READS_TO_JUDGE);
+    return hits / reads;
+  }
+
+  expect(await nextRatio()).toBeLessThan(TARGET_HIT_RATIO);
+  expect(await app.call("demo.fix", { faults: faultSchema.options })).toEqual(
+    faultSchema.options.map((fault) => ({ fault, fixed: true })),
+  );
+  await expect.poll(nextRatio, { timeout: 45_000 }).toBeGreaterThan(TARGET_HIT_RATIO);
+
+  const other = app.services.registry.addTemporary({ ...demo.profile, name: "other" }, "command").id;
+  await expect(app.call("demo.fix", { connection: other, faults: [] })).rejects.toThrow("not the demo");
+  app.services.settings.readOnly = true;
+  await expect(app.call("demo.fix", { faults: ["low-memory"] })).rejects.toMatchObject({ code: "read-only" });
+});
