@@ -151,3 +151,24 @@ test("a killed Hotset's change is put back at the next start, and a running one'
   await startHotset([redis.url]);
   await expect.poll(() => eventFlags(redis)).toEqual(["Kl"]);
 });
+
+test("eight tabs do not use up the browser's connections", async ({ context, startRedis, startHotset }) => {
+  const redis = await startRedis();
+  const hotset = await startHotset([redis.url]);
+  const tabs: Page[] = [];
+  for (let count = 0; count < 8; count++) {
+    const tab = await context.newPage();
+    await tab.goto(hotset.pageUrl("/pubsub?channel=n"));
+    await listening(tab);
+    // Under test, the browser reports every tab as visible.
+    await setHidden(tab, true);
+    tabs.push(tab);
+  }
+  await expect.poll(() => subscriberCount(redis)).toBe(0);
+  for (const tab of tabs.slice(0, 2)) {
+    await setHidden(tab, false);
+    await expect(messages(tab)).toContainText("tab was hidden");
+  }
+  expect(await redis.run("PUBLISH", "n", "to both").then(String)).toBe("1");
+  for (const tab of tabs.slice(0, 2)) await expect(messages(tab)).toContainText("to both");
+});

@@ -104,7 +104,7 @@ test("pub/sub in the page", async ({ page, startRedis, startHotset }) => {
 
   await flood(redis);
   await page.getByText(/^2,012,000 messages/).waitFor();
-  report("The page's longest task, flood included", (await seen.jsonValue()).longestTaskMs, "ms", {
+  report("The page's longest task over 50 ms, flood included", (await seen.jsonValue()).longestTaskMs, "ms", {
     atMost: 200,
   });
 });

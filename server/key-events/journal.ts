@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { readdir, stat, utimes } from "node:fs/promises";
 import { hostname } from "node:os";
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { systemCode, toProblem } from "@/lib/errors";
 import { serial } from "@/lib/promises";
@@ -60,6 +61,7 @@ async function save(file: VersionedFile<Content>, content: Content): Promise<voi
 
 export class Journal {
   private changes: Change[] = [];
+  private isSaved = true;
   private readonly folder: string;
   private readonly file: VersionedFile<Content>;
   private readonly inTurn = serial();
@@ -75,13 +77,14 @@ export class Journal {
     return this.changes.find((change) => change.place === place);
   }
 
-  /** Replaces this process's entry for a server, or removes it. */
+  /** Replaces this process's entry for a server, or removes it. It is remembered even if saving fails. */
   write(place: string, change: Change | undefined): Promise<void> {
     return this.inTurn(async () => {
-      if (JSON.stringify(this.own(place)) === JSON.stringify(change)) return;
-      const changes = [...this.changes.filter((other) => other.place !== place), ...(change ? [change] : [])];
-      await save(this.file, { host: hostname(), pid: process.pid, changes });
-      this.changes = changes;
+      if (this.isSaved && isDeepStrictEqual(this.own(place), change)) return;
+      this.changes = [...this.changes.filter((other) => other.place !== place), ...(change ? [change] : [])];
+      this.isSaved = false;
+      await save(this.file, { host: hostname(), pid: process.pid, changes: this.changes });
+      this.isSaved = true;
     });
   }
 

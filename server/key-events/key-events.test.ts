@@ -1,4 +1,4 @@
-import { mkdir, readdir, readFile, utimes, writeFile } from "node:fs/promises";
+import { mkdir, readdir, readFile, rm, utimes, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { startApp, startRedis, tempDir } from "@/server/testing/fixtures";
@@ -81,6 +81,18 @@ test("nothing changes when read-only, without CONFIG, or where the journal canno
   const { heard } = await listen(readOnly, ["set"], false);
   await redis.run("SET", "k", 1);
   await expect.poll(() => heard).toEqual(["set 0 k"]);
+});
+
+test("flags are taken away even where the journal can no longer be written", async () => {
+  const redis = await startRedis();
+  const app = await startApp(redis.url);
+  const [expired, evicted] = [await listen(app, ["expired"]), await listen(app, ["evicted"])];
+  await rm(join(app.dataDir, "key-events"), { recursive: true });
+  await writeFile(join(app.dataDir, "key-events"), "");
+  expired.stop();
+  await untilFlags(redis, "Ee");
+  evicted.stop();
+  await untilFlags(redis, "");
 });
 
 test("the setting goes back on exit, and when the connection is deleted", async () => {

@@ -85,7 +85,12 @@ export class NodeSetting {
     const change = { place, runId, original, needs };
     if (!sameFlags(target, current)) {
       const before = journal.own(place);
-      await journal.write(place, { ...change, values: [current, target] });
+      // A full disk must stop flags from being added, but never from being taken away.
+      if (target !== original) {
+        await journal.write(place, { ...change, values: [current, target] }).catch((error) => {
+          if (missingFlags(current, target)) throw error;
+        });
+      }
       await node.send(["CONFIG", "SET", SETTING, target]).catch(async (error) => {
         if (error instanceof RedisError) await journal.write(place, before);
         throw error;
