@@ -31,10 +31,12 @@ for (const topology of TOPOLOGIES) {
     await redis.run("EXPIRE", "user:7:needle", 7000);
     const hotset = await startHotset([redis.url]);
     const before = await hotset.api.call<{ hits: number; misses: number }>("metrics.current");
-    const { search, row, status } = partsOf(page);
+    const { grid, search, row, status } = partsOf(page);
 
     await page.goto(hotset.pageUrl("/keys"));
     await expect(status("of 40,001 keys, unsorted · scroll for more")).toBeVisible();
+    await grid.press("End");
+    await expect.poll(async () => Number(await grid.getAttribute("aria-rowcount"))).toBeGreaterThan(2000);
     await search.fill("needle");
     await expect(status(/^1 match$/)).toBeVisible();
     await expect(row("user:7:needle")).toContainText(/hash1h \d+m\d+ B/);
@@ -118,12 +120,16 @@ test("odd names, the keyboard and the address", async ({ page, startRedis, start
   await row("n.").getByRole("checkbox").click();
   await page.getByRole("button", { name: "Actions on the folder" }).click();
   await page.getByRole("menuitem", { name: "Delete…" }).click();
-  await page.getByRole("button", { name: /^Delete 3 keys/ }).click();
+  await page.getByRole("button", { name: "Delete", exact: true }).click();
   await expect(status(/^8 keys$/)).toBeVisible();
   await row("\\xac\\xed\\x00\\x05t").click();
   await expect(page).toHaveURL(/key64=/);
   await page.reload();
   await expect(page.getByRole("region", { name: "Key", exact: true })).toContainText("\\xac\\xed");
+
+  await grid.getByText("(empty)").click();
+  await expect(page).toHaveURL(/key=(&|$)/);
+  await expect(page.getByRole("region", { name: "Key", exact: true })).toContainText("(empty)");
 
   await page.keyboard.press("ControlOrMeta+k");
   await page.keyboard.type("http%3A");

@@ -6,10 +6,10 @@ import { formatCount, formatPercent } from "@/lib/format";
 import { KeyTable, type TableControls } from "./key-table";
 import { asPlainText } from "./query";
 import { applyMove, type Move } from "./rows";
-import { countOf, Gaps, isFiltered, NoKeys, ScanProgress, StatusBar } from "./scan-status";
+import { countOf, Gaps, NoKeys, ScanProgress, StatusBar } from "./scan-status";
 import { MAX_LISTED_KEYS, useKeyList } from "./use-key-list";
 import type { KeysUrl } from "./use-keys-url";
-import type { Search } from "./use-search";
+import { isFiltered, type Search } from "./use-search";
 
 export interface ViewProps {
   search: Search;

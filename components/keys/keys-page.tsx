@@ -88,7 +88,7 @@ export function KeysPage() {
         {search && <SelectionMenu ticks={ticks} search={search} onChanged={afterBulk} />}
         <ImportButton onChanged={afterBulk} />
         <Button variant="primary" icon={Plus} offReason={readOnly} onClick={() => setCreating(true)}>
-          New key
+          <span className="max-md:sr-only">New key</span>
         </Button>
       </KeysToolbar>
       <SplitPane

@@ -16,13 +16,13 @@ const VIEW_LABELS = {
   list: (
     <>
       <List />
-      List
+      <span className="max-md:sr-only">List</span>
     </>
   ),
   tree: (
     <>
       <ListTree />
-      Tree
+      <span className="max-md:sr-only">Tree</span>
     </>
   ),
 };
@@ -58,13 +58,6 @@ export function KeysToolbar({ url, guessedSeparator, onRefresh, onFocusRows, chi
           </option>
         ))}
       </Select>
-      <Segmented
-        label="View"
-        value={url.view}
-        options={VIEWS}
-        labels={VIEW_LABELS}
-        onChange={(view) => url.set({ view })}
-      />
       {url.view === "tree" && (
         // biome-ignore lint/a11y/noLabelWithoutControl: Input is the control.
         <label className="flex items-center gap-1.5 text-muted">
@@ -79,6 +72,13 @@ export function KeysToolbar({ url, guessedSeparator, onRefresh, onFocusRows, chi
           />
         </label>
       )}
+      <Segmented
+        label="View"
+        value={url.view}
+        options={VIEWS}
+        labels={VIEW_LABELS}
+        onChange={(view) => url.set({ view })}
+      />
       <Button variant="ghost" icon={RefreshCw} label="Refresh keys" onClick={onRefresh} />
       <div className="ml-auto flex items-center gap-2">{children}</div>
     </Toolbar>

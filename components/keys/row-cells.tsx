@@ -1,4 +1,4 @@
-import { ChevronRight, Folder, FolderOpen, Lock } from "lucide-react";
+import { ChevronRight, Folder, FolderOpen, KeyRound, Lock } from "lucide-react";
 import { useEffect, useState } from "react";
 import { BytesText } from "@/components/ui/bytes-text";
 import { cn } from "@/components/ui/cn";
@@ -72,7 +72,9 @@ export function NameCell({
           </span>
         </>
       )}
-      {row.kind !== "folder" && row.depth > 0 && <span className="w-1.5 shrink-0" />}
+      {row.kind !== "folder" && row.depth > 0 && (
+        <KeyRound className={cn("mr-0.5 ml-3 size-3.5! text-muted/70", row.kind === "note" && "invisible")} />
+      )}
       {row.kind === "key" && <KeyName row={row} mark={mark} isGone={facts?.type === "none"} />}
       {row.kind === "note" && (
         <span
@@ -86,7 +88,7 @@ export function NameCell({
   );
 }
 
-export function Unavailable({ reason }: { reason: string }) {
+function Unavailable({ reason }: { reason: string }) {
   return (
     <Tooltip text={reason}>
       <span role="img" aria-label={reason} className="text-muted">

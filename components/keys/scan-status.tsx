@@ -9,9 +9,7 @@ import { plural } from "@/lib/format";
 import type { Coverage } from "@/lib/schemas/keys";
 import { asPlainText } from "./query";
 import type { KeysUrl } from "./use-keys-url";
-import type { Search } from "./use-search";
-
-export const isFiltered = ({ filter }: Search) => filter.pattern !== "*" || filter.type !== undefined;
+import { isFiltered, type Search } from "./use-search";
 
 export const countOf = (count: number, search: Search) =>
   isFiltered(search) ? plural(count, "match", "matches") : plural(count, "key");
@@ -85,6 +83,7 @@ export function NoKeys({ search, isComplete, url }: NoKeysProps) {
       </EmptyState>
     );
   }
+  if (search.isExact) return <EmptyState icon={SearchX} title="No key has this name any more" />;
   if (!isFiltered(search)) {
     return (
       <EmptyState icon={KeyRound} title="This database is empty">

@@ -1,9 +1,9 @@
 import { ChevronDown } from "lucide-react";
 import { BulkMenu } from "@/components/bulk/bulk-menu";
 import { Button } from "@/components/ui/button";
+import { cn } from "@/components/ui/cn";
 import type { KeySelection } from "@/lib/schemas/keys";
-import { isFiltered } from "./scan-status";
-import type { Search } from "./use-search";
+import { isFiltered, type Search } from "./use-search";
 import type { Ticks } from "./use-ticks";
 
 function select({ keys, folder }: Ticks, search: Search): [target: string, KeySelection] {
@@ -30,7 +30,9 @@ export function SelectionMenu({
 }) {
   const [target, selection] = select(ticks, search);
   const trigger = (
-    <Button className={selection.kind === "pattern" ? undefined : "border-accent text-accent"}>
+    <Button
+      className={cn("justify-between md:w-48", selection.kind !== "pattern" && "border-accent text-accent")}
+    >
       <span>
         Actions<span className="font-normal max-md:sr-only"> on {target}</span>
       </span>

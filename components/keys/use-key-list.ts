@@ -3,10 +3,10 @@ import { useEffect, useMemo, useState } from "react";
 import { client, type Outputs, problemOf } from "@/components/api";
 import { useScope } from "@/components/shell/use-connection";
 import { type KeyRow, keyRow, sortByName } from "./rows";
-import type { Search } from "./use-search";
+import { isFiltered, type Search } from "./use-search";
 
 /** A search goes on by itself until it has this many keys, and from there as the list is scrolled. */
-const UNASKED_KEYS = 10_000;
+const UNASKED_KEYS = 25_000;
 const ROWS_AHEAD = 500;
 export const MAX_LISTED_KEYS = 200_000;
 /** The first page is short, so that rows show at once; later ones are long enough to be efficient. */
@@ -29,7 +29,8 @@ function rowsOf(pages: Page[]): KeyRow[] {
     : rows;
 }
 
-export function useKeyList({ filter }: Search, revision: number) {
+export function useKeyList(search: Search, revision: number) {
+  const { filter } = search;
   const scope = useScope();
   const queryKey = ["key-list", scope, filter, revision];
   const id = JSON.stringify(queryKey);
@@ -57,14 +58,16 @@ export function useKeyList({ filter }: Search, revision: number) {
   const rows = useMemo(() => rowsOf(pages ?? []), [pages]);
 
   const isStopped = stoppedId === id;
-  const wanted = Math.min(MAX_LISTED_KEYS, Math.max(UNASKED_KEYS, scrolledTo + ROWS_AHEAD));
+  const last = pages?.at(-1);
+  // Listing ahead is pointless where it is known that the list cannot be completed.
+  const unasked = !isFiltered(search) && (last?.totalKeys ?? 0) > UNASKED_KEYS ? 0 : UNASKED_KEYS;
+  const wanted = Math.min(MAX_LISTED_KEYS, Math.max(unasked, scrolledTo + ROWS_AHEAD));
   const goesOn = hasNextPage && !error && !isStopped && !isPlaceholderData && rows.length < wanted;
   const pageCount = pages?.length;
   useEffect(() => {
     if (goesOn && !isFetching && pageCount) void fetchNextPage();
   }, [goesOn, isFetching, pageCount, fetchNextPage]);
 
-  const last = pages?.at(-1);
   const isComplete = last?.cursor === null && !isPlaceholderData;
   const skipped = new Map(pages?.flatMap((page) => page.skipped).map((gap) => [gap.node, gap]));
   return {

@@ -13,6 +13,8 @@ export interface Search {
   plainText: string | null;
 }
 
+export const isFiltered = ({ filter }: Search) => filter.pattern !== "*" || filter.type !== undefined;
+
 /** Turns what was typed into a filter. The last one stands while an exact name is being tried. */
 export function useSearch(text: string, type: string | undefined): Search | undefined {
   const scope = useScope();

@@ -17,13 +17,15 @@ export class ScanCount {
   took(serverMs: number): void {
     if (this.msPerKey.push(serverMs / this.value) > COST_SAMPLES) this.msPerKey.shift();
     // Delays on the way only ever add, so the quickest recent call is the closest to Redis's own time.
-    const fitting = Math.floor(TARGET_SCAN_MS / Math.min(...this.msPerKey));
-    this.value = Math.max(MIN_COUNT, Math.min(MAX_COUNT, 2 * this.value, fitting));
+    const fitting = TARGET_SCAN_MS / Math.min(...this.msPerKey);
+    // One call that seemed free, because the round trip was overrated, must not go on raising COUNT.
+    const growth = Math.max(1, Math.min(2, TARGET_SCAN_MS / serverMs));
+    this.value = Math.floor(Math.max(MIN_COUNT, Math.min(MAX_COUNT, growth * this.value, fitting)));
   }
 }
 
 /** The share of a production server's time that all scans together may take. */
-export const PACED_SHARE = 0.1;
+const PACED_SHARE = 0.1;
 /** A stall of the network or of Hotset is not Redis's work, and must not cause a rest of minutes. */
 const MAX_REST_MS = 1000;
 

@@ -6,6 +6,7 @@ import { startRedis } from "@/server/testing/fixtures";
 import { KeyScan } from "./scan";
 import { RepeatFilter } from "./scan-batch";
 import { ScanLink } from "./scan-link";
+import { ScanCount } from "./scan-pace";
 import { ScanReplyReader } from "./scan-reply";
 
 const DEBUG = { config: ["enable-debug-command yes"] };
@@ -27,6 +28,19 @@ test("a reply is read alike wherever it is cut", () => {
     }),
     { seed: 1 },
   );
+});
+
+test.each([
+  { msPerKey: 0.0004, settlesAt: 2500 },
+  { msPerKey: 0.02, settlesAt: 100 },
+])("COUNT keeps a call short at $msPerKey ms a key", ({ msPerKey, settlesAt }) => {
+  const count = new ScanCount();
+  count.took(0);
+  for (let call = 0; call < 20; call++) {
+    expect(count.value * msPerKey).toBeLessThan(10);
+    count.took(count.value * msPerKey);
+  }
+  expect(count.value).toBe(settlesAt);
 });
 
 describe("KeyScan", () => {
