@@ -106,3 +106,22 @@ test("a user without MONITOR is told why", async ({ page, startRedis, startHotse
   await page.goto(hotset.pageUrl("/monitor"));
   await expect(page.getByText("This Redis user may not run MONITOR.")).toBeVisible();
 });
+
+test("a tab that was hidden past the time limit does not start MONITOR again", async ({
+  page,
+  startRedis,
+  startHotset,
+}) => {
+  const redis = await startRedis();
+  const hotset = await startHotset([redis.url]);
+  await page.clock.install();
+  await page.goto(hotset.pageUrl("/monitor"));
+  await page.getByRole("button", { name: "Start monitoring" }).click();
+  await expect(page.getByText("Live · stops in")).toBeVisible();
+  await setHidden(page, true);
+  await page.clock.fastForward("06:00");
+  await expect(page.getByText("Stopped at the time limit.")).toBeVisible();
+  await setHidden(page, false);
+  await expect(page.getByRole("button", { name: "Start", exact: true })).toBeVisible();
+  await expect.poll(() => monitorCount(redis)).toBe(0);
+});

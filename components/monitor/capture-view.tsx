@@ -60,7 +60,7 @@ export function CaptureView({ file, filters }: { file: File; filters: FilterStat
               </>
             }
           >
-            {(activeId, open) =>
+            {(opened, open) =>
               rows.length === 0 ? (
                 <NoRows filters={filters}>The file holds only internal ones.</NoRows>
               ) : (
@@ -69,7 +69,7 @@ export function CaptureView({ file, filters }: { file: File; filters: FilterStat
                   rows={rows}
                   columns={COLUMNS}
                   rowKey={(_, index) => index}
-                  activeIndex={activeId}
+                  activeIndex={opened ? rows.indexOf(opened.row) : -1}
                   onActivate={(row, id) => open({ id, row })}
                 />
               )

@@ -48,13 +48,13 @@ function DownloadMenu({ monitor: { tail, status, capturePath } }: { monitor: Mon
   );
 }
 
-export function LiveBadge({ monitor: { status, latest, isOn } }: { monitor: Monitor }) {
+export function LiveBadge({ monitor: { status, latest, isOn, endsAtMs } }: { monitor: Monitor }) {
   if (!latest) return null;
   if (status.state !== "live") return <Badge>{isOn ? "Connecting" : "Stopped"}</Badge>;
   if (latest.nodes.length === 0) return <Badge tone="warn">Waiting for Redis</Badge>;
   return (
     <Badge tone="good" className="tabular-nums">
-      Live · stops in {formatDuration(Math.max(1000, latest.remainingMs))}
+      Live · stops in {formatDuration(Math.max(1000, endsAtMs - Date.now()))}
     </Badge>
   );
 }

@@ -33,16 +33,16 @@ export function LiveView({ monitor, filters }: { monitor: Monitor; filters: Filt
   return (
     <>
       <FilterBar {...filters} />
-      {status.problem && (
+      {monitor.notice && (
         <Notice tone="warn" flush>
-          {status.problem.message}
+          {monitor.notice}
         </Notice>
       )}
       {!isOn && monitor.isStale && (
         <Notice flush>Filters choose among new commands. Start the monitor to apply this one.</Notice>
       )}
       <MonitorBody filters={filters} stats={latest.stats} footer={footer}>
-        {(activeId, open) =>
+        {(opened, open) =>
           tail.entries.length === 0 && !tail.isPaused ? (
             <NoRows filters={filters}>
               {isOn ? "Listening. Commands appear here as Redis runs them." : "The monitor is stopped."}
@@ -52,7 +52,7 @@ export function LiveView({ monitor, filters }: { monitor: Monitor; filters: Filt
               label="Commands"
               tail={tail}
               columns={columns}
-              activeId={activeId}
+              activeId={opened?.id}
               onActivate={({ id, row }) => row && open({ id, row })}
             />
           )

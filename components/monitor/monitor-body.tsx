@@ -17,7 +17,7 @@ interface MonitorBodyProps {
   stats: MonitorStats | undefined;
   /** Under the table: what was counted, and what was left out. */
   footer: ReactNode;
-  children: (activeId: number | undefined, open: (row: OpenRow) => void) => ReactNode;
+  children: (opened: OpenRow | null, open: (row: OpenRow) => void) => ReactNode;
 }
 
 /** The table, with the counts or an open row beside it. Live traffic and files share it. */
@@ -27,7 +27,7 @@ export function MonitorBody({ filters, stats, footer, children }: MonitorBodyPro
   return (
     <div className="flex min-h-0 flex-1 max-xl:flex-col max-xl:overflow-y-auto">
       <div className="flex min-w-0 flex-col bg-surface max-xl:h-3/5 max-xl:min-h-56 max-xl:shrink-0 xl:flex-1">
-        {children(opened?.id, setOpened)}
+        {children(opened, setOpened)}
         <div className="flex min-h-8 shrink-0 flex-wrap items-center gap-x-3 border-t px-3 py-1 text-muted text-xs tabular-nums">
           {footer}
         </div>

@@ -6,7 +6,10 @@ import { useTail } from "@/components/ui/use-tail";
 import { DEFAULT_MONITOR_SECONDS, type MonitorFrame, type MonitorRow } from "@/lib/schemas/monitor";
 import { type FilterState, filterQuery } from "./use-filter";
 
-export interface ListenOptions {
+/** Lets the server end the stream itself, with its final counts. */
+const LAST_FRAME_WAIT_MS = 1000;
+
+interface ListenOptions {
   seconds: number;
   replicas: boolean;
 }
@@ -50,7 +53,24 @@ export function useMonitor({ filter, query }: FilterState) {
   }, [isLive, stream, applied, query]);
 
   const isOn = isLive || status.state === "connecting" || status.state === "reconnecting";
+  // The server's limit starts again with each stream, and a tab that comes back opens a new one.
+  const [endsAtMs, setEndsAtMs] = useState(() => Date.now() + options.seconds * 1000);
+  const [hasExpired, setHasExpired] = useState(false);
+  useEffect(() => {
+    if (!isOn) return;
+    const timer = setTimeout(
+      () => {
+        setPath(null);
+        setHasExpired(true);
+      },
+      endsAtMs + LAST_FRAME_WAIT_MS - Date.now(),
+    );
+    return () => clearTimeout(timer);
+  }, [isOn, endsAtMs]);
+
   return {
+    endsAtMs,
+    notice: hasExpired ? "Stopped at the time limit." : status.problem?.message,
     tail,
     status,
     latest,
@@ -62,6 +82,8 @@ export function useMonitor({ filter, query }: FilterState) {
     capturePath: (seconds: number) => address("monitor/capture", seconds),
     start() {
       tail.clear();
+      setEndsAtMs(Date.now() + options.seconds * 1000);
+      setHasExpired(false);
       setPath(address("streams/monitor"));
       status.retry();
     },

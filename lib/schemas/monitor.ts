@@ -74,6 +74,7 @@ export interface Ranking {
 
 export interface RatePoint extends Record<Access, number> {
   atMs: number;
+  afterGap?: boolean;
 }
 
 export interface MonitorStats {
@@ -95,7 +96,6 @@ export interface MonitorFrame extends Frame<MonitorRow> {
   /** Commands of Hotset and the deployment, which are not in `seen`. */
   hidden: number;
   nodes: string[];
-  remainingMs: number;
   /** About once a second. */
   stats?: MonitorStats;
 }

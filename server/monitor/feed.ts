@@ -65,12 +65,15 @@ class Follower implements Subscription, NodeListener {
     this.listener.onCommand(command);
   }
 
+  onGap(message: string): void {
+    this.listener.onGap?.(message);
+  }
+
   onEnd({ node }: NodeFeed, problem: Problem): void {
     this.feeds.delete(node.server);
     if (!mayPass(problem))
       this.stop({ ...problem, reason: problem.code === "limit" ? "backlog" : "refused" });
-    else if (!this.lost.has(node.server))
-      this.listener.onGap?.(`${problem.message} Its commands are missed.`);
+    else if (!this.lost.has(node.server)) this.onGap(`${problem.message} Its commands are missed.`);
     this.lost.set(node.server, problem);
   }
 
@@ -95,7 +98,7 @@ class Follower implements Subscription, NodeListener {
       const who = this.lost.delete(node.server)
         ? `${node.address} again`
         : `the new ${node.role} ${node.address}`;
-      if (!isFirst) this.listener.onGap?.(`Listening to ${who}. Its commands until now were missed.`);
+      if (!isFirst) this.onGap(`Listening to ${who}. Its commands until now were missed.`);
     });
     // A replica shows what it copies as coming from its primary's address.
     for (const { reader } of this.feeds.values())

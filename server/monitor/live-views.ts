@@ -33,7 +33,10 @@ export class LiveViews {
       tail.onNews();
     });
     // By Hotset's clock: those of the nodes may differ, and say nothing while they are idle.
-    const tick = () => view.stats.rates.moveTo(Date.now());
+    const tick = () => {
+      view.stats.rates.moveTo(Date.now());
+      if (subscription.nodes().length === 0) view.stats.rates.markUnheard();
+    };
     tick();
     const clock = setInterval(tick, CLOCK_TICK_MS);
     void subscription.ended.then(({ code, message }) => {
@@ -42,13 +45,11 @@ export class LiveViews {
       tail.end({ code, message });
     });
 
-    const endsAtMs = Date.now() + options.seconds * 1000;
     let statsDueAtMs = 0;
     return (): Fields => {
       const nowMs = Date.now();
-      const remainingMs = tail.ended ? 0 : Math.max(0, endsAtMs - nowMs);
       const { filter, hidden } = view;
-      const fields = { stream, filter, hidden, nodes: subscription.nodes(), remainingMs };
+      const fields = { stream, filter, hidden, nodes: subscription.nodes() };
       // Only between frames, so that one filter chose all the rows of each.
       if (nextFilter !== filter) view.filter = nextFilter;
       if (nowMs < statsDueAtMs && !tail.ended) return fields;

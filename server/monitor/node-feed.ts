@@ -22,6 +22,7 @@ const NAMES_CHECK_MS_PER_CLIENT = 20;
 
 export interface NodeListener {
   onCommand(command: MonitorCommand): void;
+  onGap(message: string): void;
   onEnd(feed: NodeFeed, problem: Problem): void;
 }
 
@@ -47,6 +48,7 @@ export class NodeFeed {
   readonly reader: MonitorReader;
   isListening = false;
   private listeners: NodeListener[] = [];
+  private hasSentMalformed = false;
   private socket: Socket | undefined;
   /** Unset where the server does not show this connection's output buffer. */
   private clientId: string | undefined;
@@ -66,8 +68,11 @@ export class NodeFeed {
       onCommand: (command) => {
         for (const listener of this.listeners) listener.onCommand(command);
       },
-      onMalformed(_, reason) {
-        throw new HotsetError("unsupported", `${node.address} sent a line that cannot be read: ${reason}.`);
+      onMalformed: (_, reason) => {
+        if (this.hasSentMalformed) return;
+        this.hasSentMalformed = true;
+        const message = `Lines from ${node.address} that cannot be read are left out. In the first, ${reason}.`;
+        for (const listener of this.listeners) listener.onGap(message);
       },
     });
     this.started = this.open().catch((error) => this.end(toProblem(error)));
@@ -141,6 +146,7 @@ export class NodeFeed {
     try {
       parser.push(chunk);
     } catch (error) {
+      // A listener's fault would otherwise end the process.
       this.end(toProblem(error));
     }
     if (!this.clientId && command.atUs !== before)

@@ -26,6 +26,8 @@ export class OwnCommands {
   /** Counts by fingerprint, in two generations: what Redis declined never shows up, and must expire. */
   private expected = new Map<number, number>();
   private overdue = new Map<number, number>();
+  /** Hotset's sockets are known by name here, so only a greeting, sent before the name, is in doubt. */
+  private namesTell = false;
 
   constructor(private readonly traffic: OwnTraffic) {}
 
@@ -50,7 +52,9 @@ export class OwnCommands {
       if (isExpecting) this.stop();
       return true;
     }
-    if (!isExpecting) return false;
+    const isNamed = command.client.origin === "hotset";
+    const isGreeting = command.name === "AUTH" || command.name === "PING";
+    if (!isExpecting || (this.namesTell && !isNamed && !isGreeting)) return false;
     const words = REDACTED_BY_REDIS.test(command.name) ? 1 : Math.min(command.count, MAX_PRINTED_WORDS);
     let print = 0;
     for (let at = 0; at < words; at++) print = mix(print, command.data, command.start(at), command.end(at));
@@ -58,6 +62,7 @@ export class OwnCommands {
     const count = counts.get(print) ?? 0;
     if (count > 1) counts.set(print, count - 1);
     else if (count === 1) counts.delete(print);
+    this.namesTell ||= isNamed && count > 0;
     return count > 0;
   }
 

@@ -1,7 +1,8 @@
 import type { Access, RatePoint } from "@/lib/schemas/monitor";
 
 const MAX_POINTS = 320;
-const COLUMNS = 3;
+/** Reads, writes, others, and the moments at which no node was being heard. */
+const COLUMNS = 4;
 
 /** Commands over time, from the first moment to the latest. When it is full, its steps double. */
 export class Rates {
@@ -25,19 +26,25 @@ export class Rates {
     this.counts[at] = (this.counts[at] ?? 0) + 1;
   }
 
+  /** Silence at the present moment is a gap, and not a rate of zero. */
+  markUnheard(): void {
+    this.counts[this.offset + 3] = 1;
+  }
+
   /** @param isOver Includes the last step, which is still filling otherwise. */
   points(isOver: boolean): RatePoint[] {
     const { startMs, stepMs, counts } = this;
     const length = Math.floor((this.latestMs - startMs) / stepMs) + (isOver ? 1 : 0);
-    return Array.from({ length }, (_, step) => {
+    const points: RatePoint[] = [];
+    for (let step = 0, afterGap = false; step < length; step++) {
       const rate = (column: number) => ((counts[step * COLUMNS + column] ?? 0) * 1000) / stepMs;
-      return {
-        atMs: Math.round(startMs + (step + 1) * stepMs),
-        read: rate(0),
-        write: rate(1),
-        other: rate(2),
-      };
-    });
+      const atMs = Math.round(startMs + (step + 1) * stepMs);
+      const isGap = rate(3) > 0 && rate(0) + rate(1) + rate(2) === 0;
+      if (!isGap)
+        points.push({ atMs, read: rate(0), write: rate(1), other: rate(2), ...(afterGap && { afterGap }) });
+      afterGap = isGap;
+    }
+    return points;
   }
 
   private widen(): void {

@@ -111,10 +111,15 @@ test("key patterns match what KEYS matches", async () => {
   }
 });
 
-describe.each(["TCP", "NAT", "a Unix socket"])("over %s, with CLIENT off", (way) => {
+describe.each([
+  ["TCP", "off"],
+  ["NAT", "off"],
+  ["NAT", "on"],
+  ["a Unix socket", "on"],
+])("over %s, with CLIENT %s", (way, client) => {
   test("Hotset's own commands are hidden, and the same ones from an app are not", async () => {
     const path = join(await tempDir(), "redis.sock");
-    const config = [`unixsocket ${path}`, 'rename-command CLIENT ""'];
+    const config = [`unixsocket ${path}`, ...(client === "off" ? ['rename-command CLIENT ""'] : [])];
     const redis = await startRedis("single", { config, password: "secret" });
     const address = way === "NAT" ? (await startRelay(redis)).address : redis.address;
     const target = way === "a Unix socket" ? `unix:${path}?password=secret` : `redis://:secret@${address}`;
@@ -125,8 +130,10 @@ describe.each(["TCP", "NAT", "a Unix socket"])("over %s, with CLIENT off", (way)
     await (await database.ownerOf(Buffer.alloc(0))).withLink((link) => link.send(script));
     await app.call("metrics.current");
     await send(redis, ["INFO", script, "GET last"]);
-    await expect.poll(() => stream.lines().at(-1)).toBe("GET last");
-    expect(stream.rows.map(({ command }) => command)).toEqual(["INFO", "EVAL", "SET", "GET"]);
+    // Sorted, since the app's INFO and the sampler's may swap places.
+    await expect
+      .poll(() => stream.rows.map(({ command }) => command).sort())
+      .toEqual(["EVAL", "GET", "INFO", "SET"]);
     await expect.poll(() => everything.lines()).toContain("GET last");
     const own = everything.rows.filter(({ origin }) => origin === "hotset").map(({ command }) => command);
     expect(own).toEqual(expect.arrayContaining(["AUTH", "SELECT", "EVAL", "SET", "INFO"]));
@@ -212,12 +219,18 @@ test("a forbidden or missing MONITOR, and a bad parameter, explain themselves", 
   await expect(watch(renamed.app)).rejects.toThrow(/has no MONITOR command/);
 });
 
-test("a broken connection is marked as a gap, and opened again", async () => {
+test("a restart is a gap in the rows and in the chart, and the stream goes on", async () => {
   const { redis, app } = await start();
   const stream = await watch(app);
-  const [id = ""] = /\d+/.exec((await monitorsOn(redis))[0]) ?? [];
-  await redis.onEach("CLIENT", "KILL", "ID", id);
+  const [server] = redis.sandbox.servers;
+  await server.kill();
+  // Until the chart has passed a whole step without Redis.
+  await expect
+    .poll(() => stream.frames.filter(({ nodes, stats }) => stats && nodes.length === 0).length)
+    .toBeGreaterThan(1);
+  await server.launch();
   await expect.poll(() => stream.gaps.join("\n")).toMatch(/was lost.*\nListening to .* again/);
   await redis.run("GET", "after");
   await expect.poll(() => stream.lines()).toContain("GET after");
+  await expect.poll(() => stream.stats()?.rates.some(({ afterGap }) => afterGap)).toBe(true);
 });
