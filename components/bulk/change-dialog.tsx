@@ -5,16 +5,15 @@ import { useState } from "react";
 import { client } from "@/components/api";
 import { ConfirmWrite } from "@/components/shell/confirm-write";
 import { useScope } from "@/components/shell/use-connection";
-import { Field, Input, Select } from "@/components/ui/inputs";
+import { Field, Input } from "@/components/ui/inputs";
 import { Segmented } from "@/components/ui/segmented";
+import { parseDuration } from "@/lib/duration";
 import { formatCount, plural } from "@/lib/format";
 import type { BulkChange } from "@/lib/schemas/bulk";
 import type { KeySelection } from "@/lib/schemas/keys";
 import { JobDialog } from "./job-dialog";
 import { SelectionPreview } from "./selection-preview";
 import { usePreview } from "./use-preview";
-
-const UNITS_MS = { seconds: 1000, minutes: 60_000, hours: 3_600_000, days: 86_400_000 };
 
 const WORDS = {
   delete: { action: "Delete", done: "Deleted", unchanged: "already gone" },
@@ -33,17 +32,15 @@ export function ChangeDialog({ action, selection, onChanged, onClose }: ChangeDi
   const input = { ...useScope(), selection, confirm: true };
   const preview = usePreview(selection);
   const [ttlMode, setTtlMode] = useState<"set" | "clear">("set");
-  const [amount, setAmount] = useState("1");
-  const [unitMs, setUnitMs] = useState(UNITS_MS.hours);
-  const ttlMs = Math.round(Number(amount) * unitMs);
+  const [duration, setDuration] = useState("1h");
   const mode = action === "delete" ? action : ttlMode;
   const words = WORDS[mode];
   const title = mode === "delete" ? "Delete keys" : "Set or clear TTL";
   const start = useMutation({
-    mutationFn: () =>
+    mutationFn: async () =>
       mode === "delete"
         ? client.bulk.delete.mutate(input)
-        : client.bulk.expire.mutate({ ...input, ttlMs: mode === "set" ? ttlMs : null }),
+        : client.bulk.expire.mutate({ ...input, ttlMs: mode === "set" ? parseDuration(duration) : null }),
     onSuccess: () => void preview.stop(),
   });
 
@@ -63,14 +60,13 @@ export function ChangeDialog({ action, selection, onChanged, onClose }: ChangeDi
       />
     );
   }
-  const hasBadTtl = mode === "set" && !(Number.isSafeInteger(ttlMs) && ttlMs > 0);
   return (
     <ConfirmWrite
       title={title}
       action={words.action}
       variant={mode === "delete" ? "danger" : "primary"}
       busy={start.isPending}
-      offReason={preview.offReason ?? (hasBadTtl ? "Enter a time above zero." : null)}
+      offReason={preview.offReason}
       onConfirm={() => start.mutate()}
       onClose={() => {
         preview.stop();
@@ -90,20 +86,9 @@ export function ChangeDialog({ action, selection, onChanged, onClose }: ChangeDi
         </div>
       )}
       {mode === "set" && (
-        <div className="grid grid-cols-2 gap-2">
-          <Field label="Expire after">
-            <Input inputMode="decimal" value={amount} onChange={(event) => setAmount(event.target.value)} />
-          </Field>
-          <Field label="Unit">
-            <Select value={unitMs} onChange={(event) => setUnitMs(Number(event.target.value))}>
-              {Object.entries(UNITS_MS).map(([name, ms]) => (
-                <option key={name} value={ms}>
-                  {name}
-                </option>
-              ))}
-            </Select>
-          </Field>
-        </div>
+        <Field label="Expire in" hint="Such as 90, 15m or 1d 12h.">
+          <Input value={duration} onChange={(event) => setDuration(event.target.value)} />
+        </Field>
       )}
       <p className="text-muted text-xs">
         This cannot be undone.

@@ -2,8 +2,10 @@ import { HotsetError } from "@/lib/errors";
 import { chargeWork, rest } from "@/server/keys/scan-pace";
 import { countLookUps, type Database } from "@/server/redis/database";
 import type { LookUps } from "@/server/redis/ledger";
+import type { Sender } from "@/server/redis/link";
 import type { RedisNode } from "@/server/redis/node";
 import { type Command, RedisError, type Reply } from "@/server/redis/reply";
+import { laneTo } from "./lane";
 
 /** Commands for one key's node. */
 export interface Unit {
@@ -41,7 +43,7 @@ function asOutcome(error: unknown): HotsetError {
   throw error;
 }
 
-async function sendTo(node: RedisNode, units: readonly Unit[]): Promise<Reply[][]> {
+async function sendTo(node: Pick<Sender, "pipeline">, units: readonly Unit[]): Promise<Reply[][]> {
   const split = (replies: Reply[]) => {
     let end = 0;
     return units.map(({ commands }) => {
@@ -92,7 +94,7 @@ export async function sendEach<T extends Unit>(
     primaries.map(async (node) => {
       const own = units.filter((_, at) => owners[at] === node.server);
       if (own.length === 0) return;
-      const answer = await atPace(node, pace, () => sendTo(node, own)).catch(asOutcome);
+      const answer = await atPace(node, pace, () => sendTo(laneTo(database, node), own)).catch(asOutcome);
       for (const [at, unit] of own.entries()) {
         const outcome = answer instanceof HotsetError ? answer : (answer[at] ?? []);
         if (outcome instanceof HotsetError || !outcome.some(isRedirect)) outcomes.set(unit, outcome);

@@ -30,13 +30,13 @@ const QUERIES = new Set([
   "xinfo",
 ]);
 
-function mayWrite([command]: Command): boolean {
+export function mayWrite([command]: Command): boolean {
   const name = command.toLowerCase();
   return !QUERIES.has(name) && !(exists(name) && hasFlag(name, "readonly"));
 }
 
 /** Declined before it ran, so the server's command counts do not include it. */
-const wasRejected = (reply: Reply | undefined) =>
+export const wasRejected = (reply: Reply | undefined) =>
   reply instanceof RedisError &&
   (reply.code === "forbidden" || /^(MOVED|ASK|LOADING|BUSY) /.test(reply.reply));
 

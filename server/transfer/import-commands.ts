@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { createHash } from "node:crypto";
 import { HotsetError } from "@/lib/errors";
 import { formatCount } from "@/lib/format";
@@ -64,6 +65,9 @@ export class CommandImport {
   private read({ number: line, bytes }: Line): Entry[] {
     let words: Buffer[] | undefined;
     try {
+      // Such bytes are far more often a legacy code page than binary data.
+      if (!isUtf8(bytes))
+        throw invalid('It is not UTF-8 text. Save the file as UTF-8, or write bytes as "\\xff".');
       words = splitArgs(bytes).map(toBuffer);
       if (words.length === 0) return [];
       const commands = keyCommands(this.table, words);

@@ -82,6 +82,7 @@ describe.each(["single", "cluster"] as const)("on %s", (topology) => {
     ["a bad score", jsonLines({ key: "app:queue", type: "zset", value: [["a", "high"]] }), 1],
     ["an empty list", jsonLines({ key: "app:queue", type: "list", value: [] }), 1],
     ["a failing command", "DEL app:queue\nZADD app:queue 1 a\nZADD app:queue high b\n", 3],
+    ["a legacy code page", new Uint8Array(Buffer.from("SET app:queue é", "latin1")), 1],
     ["an open quote", 'DEL app:queue\n\nRPUSH app:queue "a\nRPUSH app:queue b\n', 3],
   ])("%s is reported by line, and leaves the old value", async (_, file, line) => {
     await redis.run("RPUSH", "app:queue", "old");

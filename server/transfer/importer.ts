@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { type HotsetError, hasCode } from "@/lib/errors";
+import { HotsetError, hasCode } from "@/lib/errors";
 import type { Existing } from "@/lib/schemas/bulk";
 import { FailureLog } from "@/server/bulk/failure-log";
 import { KEYS_PER_PIPELINE } from "@/server/bulk/selection-walk";
@@ -7,7 +7,7 @@ import { errorIn, lastReply, type Outcome, type Pace, sendEach, type Unit } from
 import type { Database } from "@/server/redis/database";
 import { asArray, asNumber, type Command } from "@/server/redis/reply";
 import { type Build, commitOf, LOST, stageOf } from "./build";
-import { stagingName } from "./staging-name";
+import { stagingName, withoutStaging } from "./staging-name";
 
 const BATCH_BYTES = 1024 * 1024;
 
@@ -63,7 +63,9 @@ export class Importer {
   fail(build: Build, error: HotsetError, line = build.line): void {
     if (build.state === "dropped") return;
     build.state = "dropped";
-    this.failures.add({ key: build.key, line }, error, build.weight);
+    const message = withoutStaging(error.message);
+    const shown = message === error.message ? error : new HotsetError(error.code, message);
+    this.failures.add({ key: build.key, line }, shown, build.weight);
   }
 
   async flush(): Promise<void> {

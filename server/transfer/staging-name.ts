@@ -35,6 +35,9 @@ function tailFor(wanted: number): Uint8Array {
   return tailOf(tails[wanted] ?? 0);
 }
 
+/** Redis's errors quote the staging name, where the user knows the key's. */
+export const withoutStaging = (message: string) => message.replace(/:hotset-import:[0-9a-f]+[@-O]{4}/, "");
+
 export function stagingName(key: Uint8Array, token: string): Buffer {
   const name = Buffer.concat([key, Buffer.from(`:hotset-import:${token}`), Buffer.alloc(TAIL_LENGTH)]);
   name.set(tailFor(checksum(key) ^ checksum(name)), name.length - TAIL_LENGTH);

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { existingSchema } from "@/lib/schemas/bulk";
+import { ttlSchema } from "@/lib/schemas/key-detail";
 import { type KeySelection, keySelectionSchema } from "@/lib/schemas/keys";
 import { readCall, router, writeCall } from "@/server/api/trpc";
 import { requireConfirm } from "@/server/api/write-guard";
@@ -39,7 +40,7 @@ export const bulkRouter = router({
     }),
 
   expire: writeCall
-    .input(selected.extend({ ttlMs: z.int().positive().nullable() }))
+    .input(selected.extend({ ttlMs: ttlSchema }))
     .input(confirmable)
     .mutation(({ ctx, input }) => {
       requireConfirm(input.confirm, "changes the TTL of every selected key");

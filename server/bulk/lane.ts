@@ -1,0 +1,57 @@
+import type { Socket } from "node:net";
+import { HotsetError } from "@/lib/errors";
+import { serial } from "@/lib/promises";
+import type { Database } from "@/server/redis/database";
+import { exchange } from "@/server/redis/exchange";
+import { usageOf } from "@/server/redis/ledger";
+import { mayWrite, type SendOptions, wasRejected } from "@/server/redis/link";
+import type { RedisNode } from "@/server/redis/node";
+import type { Command, Reply } from "@/server/redis/reply";
+import type { Server } from "@/server/redis/server";
+
+/** Longer than a paced job rests. */
+const IDLE_MS = 3000;
+
+/**
+ * One job's pipelines to one node, on the direct RESP path: that is several times cheaper than ioredis,
+ * and keeps long pipelines off the link that the pages share. The socket closes by itself when idle.
+ */
+class Lane {
+  private socket: Socket | undefined;
+  private idle: NodeJS.Timeout | undefined;
+  private readonly inTurn = serial();
+
+  constructor(private readonly node: RedisNode) {}
+
+  pipeline(commands: readonly Command[], { lookUps }: SendOptions = {}): Promise<Reply[]> {
+    const { ledger, address } = this.node;
+    return this.inTurn(async () => {
+      clearTimeout(this.idle);
+      const socket = this.socket?.writable ? this.socket : await this.node.openSocket();
+      this.socket = socket;
+      return ledger.track(async () => {
+        const replies = await exchange(socket, commands).catch(() => {
+          socket.destroy();
+          const code = commands.some(mayWrite) ? "interrupted" : "unreachable";
+          throw new HotsetError(code, `${address} stopped answering.`);
+        });
+        const executed = commands.filter((_, at) => !wasRejected(replies[at]));
+        ledger.record(usageOf(executed, lookUps?.(replies)));
+        // A paused socket would not notice that the server has hung up.
+        socket.resume();
+        this.idle = setTimeout(() => socket.destroy(), IDLE_MS).unref();
+        return replies;
+      });
+    });
+  }
+}
+
+/** Each call or job has a `Database` of its own. */
+const lanes = new WeakMap<Database, Map<Server, Lane>>();
+
+export function laneTo(database: Database, node: RedisNode): Lane {
+  const own = lanes.get(database) ?? new Map<Server, Lane>();
+  const lane = own.get(node.server) ?? new Lane(node);
+  lanes.set(database, own.set(node.server, lane));
+  return lane;
+}
