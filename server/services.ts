@@ -1,6 +1,8 @@
 import { readOnlyReason } from "@/server/connections/read-only";
 import { Registry } from "@/server/connections/registry";
 import type { Demo } from "@/server/demo/demo";
+import { Recordings } from "@/server/insights/recordings";
+import { Reports } from "@/server/insights/reports";
 import { JobRunner } from "@/server/jobs/runner";
 import { UndoStore } from "@/server/key-detail/undo";
 import { KeyEvents } from "@/server/key-events/key-events";
@@ -33,6 +35,8 @@ export async function startServices(settings: Settings) {
     jobs,
     transfers: new Transfers(jobs),
     metrics,
+    recordings: new Recordings(jobs),
+    reports: new Reports(registry, settings.dataDir),
     undos: new UndoStore(),
     hubs: new Hubs(),
     keyEvents: new KeyEvents(leases),

@@ -4,12 +4,14 @@ import { downloadRoute } from "./routes/download";
 import { monitorRoutes } from "./routes/monitor";
 import { pubsubStreamRoute } from "./routes/pubsub-stream";
 import { loginRoute, logoutRoute, sessionRoute } from "./routes/session";
+import { trafficCaptureRoute } from "./routes/traffic";
 import { exportRoute, importRoute } from "./routes/transfer";
 
 export const ROUTES: Route[] = [
   { method: "GET", path: "health", open: true, handle: () => Response.json({ ok: true }) },
   exportRoute,
   importRoute,
+  trafficCaptureRoute,
   loginRoute,
   logoutRoute,
   sessionRoute,

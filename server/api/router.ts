@@ -11,6 +11,7 @@ import { memoryRouter } from "./routers/memory";
 import { metricsRouter } from "./routers/metrics";
 import { monitorRouter } from "./routers/monitor";
 import { pubsubRouter } from "./routers/pubsub";
+import { reportsRouter, trafficRouter } from "./routers/traffic";
 import { valuesRouter } from "./routers/values";
 import { router } from "./trpc";
 
@@ -24,6 +25,8 @@ export const appRouter = router({
   metrics: metricsRouter,
   pubsub: pubsubRouter,
   monitor: monitorRouter,
+  reports: reportsRouter,
+  traffic: trafficRouter,
   values: valuesRouter,
 });
 

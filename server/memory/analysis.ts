@@ -4,6 +4,7 @@ import { KeyScan } from "@/server/keys/scan";
 import type { KeyBatch } from "@/server/keys/scan-batch";
 import type { NodeScan } from "@/server/keys/scan-node";
 import type { Database } from "@/server/redis/database";
+import type { Reply } from "@/server/redis/reply";
 import { Census, PROBES } from "./census";
 import { serverTotalBytes } from "./server-total";
 
@@ -18,6 +19,8 @@ export interface AnalysisOptions {
   /** Pass `isPaced(connection)`. */
   paced: boolean;
   sampleKeys?: number;
+  /** Gets the replies to PROBES for each batch, and the number of keys that each of its keys stands for. */
+  onMeasured?(batch: KeyBatch, replies: Reply[], weight: number): void;
 }
 
 /** Where a database's memory goes. It reads no value, and makes no key recently used. */
@@ -41,7 +44,9 @@ export class MemoryAnalysis implements Work<MemoryReport> {
     try {
       await this.scan.run(async (scanned, source) => {
         const batch = this.takeShare(scanned, source);
-        this.census.add(batch, await source.probe(batch, PROBES));
+        const replies = await source.probe(batch, PROBES);
+        this.census.add(batch, replies);
+        this.options.onMeasured?.(batch, replies, 1 / this.share());
       }, signal);
       if (signal?.aborted || this.scan.skipped.length > 0) return;
       if (this.share() < 1) this.serverBytes = await this.askServers();

@@ -1,0 +1,59 @@
+import { z } from "zod";
+import { DEFAULT_RECORD_SECONDS, MAX_RECORD_SECONDS, MODES } from "@/lib/schemas/traffic";
+import { connectionCall, readCall, router } from "@/server/api/trpc";
+import { requireWritable } from "@/server/api/write-guard";
+import { EXACT_EVENTS, Recording } from "@/server/insights/recording";
+import { flagsFor } from "@/server/key-events/flags";
+
+const recordSchema = z.object({
+  mode: z.enum(MODES).default("passive"),
+  seconds: z.number().positive().max(MAX_RECORD_SECONDS).default(DEFAULT_RECORD_SECONDS),
+  readValues: z.boolean().default(false),
+});
+
+export const trafficRouter = router({
+  record: readCall.input(recordSchema).mutation(({ ctx, input: { mode, seconds, readValues } }) => {
+    const { connection, database, keyEvents, recordings, reports, settings } = ctx;
+    if (mode === "exact") requireWritable(settings, connection);
+    return recordings.start(connection, () =>
+      Recording.start(connection, database, {
+        mode,
+        seconds,
+        readValues,
+        keyEvents,
+        save: (report) => reports.save(connection, report),
+      }),
+    );
+  }),
+
+  /** What exact mode would change, and why it could not. */
+  planExact: readCall.query(({ ctx }) => ctx.keyEvents.leases.plan(ctx.connection, flagsFor(EXACT_EVENTS))),
+});
+
+/** Reports are Hotset's own files, so these work while Redis is down or read-only. */
+const reportCall = connectionCall.meta({ harmless: true });
+const idSchema = z.object({ id: z.uuid() });
+
+export const reportsRouter = router({
+  list: reportCall.query(async ({ ctx: { reports, recordings, connection } }) => {
+    const { reports: all, problems } = await reports.list(connection);
+    return {
+      reports: all.map(({ id, startedAtMs, durationMs, method, fileName, hits, misses, unknown }) => ({
+        id,
+        startedAtMs,
+        durationMs,
+        method,
+        fileName,
+        hits,
+        misses,
+        unknown,
+      })),
+      problems,
+      job: recordings.jobOf(connection),
+    };
+  }),
+  get: reportCall.input(idSchema).query(({ ctx, input }) => ctx.reports.get(ctx.connection, input.id)),
+  delete: reportCall
+    .input(idSchema)
+    .mutation(({ ctx, input }) => ctx.reports.delete(ctx.connection, input.id)),
+});

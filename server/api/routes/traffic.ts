@@ -1,0 +1,24 @@
+import { z } from "zod";
+import { parseOrExplain } from "@/lib/schemas/explain";
+import { MAX_CAPTURE_FILE_BYTES } from "@/lib/schemas/monitor";
+import type { Route } from "@/server/api/route";
+import { analyseCapture } from "@/server/insights/capture";
+
+const querySchema = z.object({
+  connection: z.string().optional(),
+  name: z.string().max(255).default("capture"),
+});
+
+/** With a connection, the report is saved among its others. */
+export const trafficCaptureRoute: Route = {
+  method: "POST",
+  path: "traffic/capture",
+  body: { kind: "file", maxBytes: MAX_CAPTURE_FILE_BYTES },
+  async handle(request, { services: { registry, reports } }) {
+    const query = parseOrExplain(querySchema, Object.fromEntries(new URL(request.url).searchParams));
+    const connection = query.connection ? registry.get(query.connection) : undefined;
+    const report = await analyseCapture(request.body ?? [], query.name, request.signal);
+    if (connection) await reports.save(connection, report);
+    return Response.json(report);
+  },
+};

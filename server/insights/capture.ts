@@ -1,0 +1,46 @@
+import { randomUUID } from "node:crypto";
+import { formatCount, plural } from "@/lib/format";
+import type { Report } from "@/lib/schemas/traffic";
+import type { ByteSource } from "@/server/files/text-stream";
+import type { MonitorCommand } from "@/server/monitor/command";
+import { replayCapture } from "@/server/monitor/replay";
+import { Recorder } from "./recorder";
+import { buildReport } from "./report";
+
+/** Times are kept in 30 bits. A later line, as from a clock that jumped, counts as at this time. */
+const MAX_CAPTURE_MS = 7 * 86_400_000;
+
+/** The passive method on a file of `redis-cli monitor`, with no server to ask. */
+export async function analyseCapture(
+  source: ByteSource,
+  fileName: string,
+  signal?: AbortSignal,
+): Promise<Report> {
+  const recorder = new Recorder(false);
+  recorder.sizing.begin(null);
+  let firstMs: number | undefined;
+  let durationMs = 0;
+  function onCommand(command: MonitorCommand): void {
+    firstMs ??= command.atUs / 1000;
+    durationMs = Math.min(MAX_CAPTURE_MS, Math.max(durationMs, command.atUs / 1000 - firstMs));
+    recorder.onCommand(command, durationMs, command.origin === "app" ? "counted" : "followed");
+  }
+  const { malformed } = await replayCapture(source, { onCommand }, signal);
+  const notes = [
+    "A file does not say which keys existed, so reads of a key are unknown until it is written or deleted.",
+  ];
+  const [first] = malformed.first;
+  if (first) {
+    const line = formatCount(first.line);
+    notes.push(`${plural(malformed.count, "malformed line")} left out. Line ${line}: ${first.reason}.`);
+  }
+  return buildReport(recorder, {
+    id: randomUUID(),
+    startedAtMs: Math.round(firstMs ?? 0),
+    durationMs,
+    method: "capture",
+    fileName,
+    partial: false,
+    notes,
+  });
+}

@@ -1,0 +1,64 @@
+import { OVERFLOW_PREFIX, type Prefix, PrefixGroups } from "@/lib/prefix/groups";
+import type { KeyName } from "./listing";
+import { STEPS, Tally } from "./tally";
+
+/** Each takes about 2 KB. Keys that would need another share the overflow's. */
+const MAX_TALLIES = 6000;
+const FIRST_STEP_MS = 125;
+
+export interface Family extends Prefix {
+  tally: Tally;
+  /** The ids of the tallies that were summed. */
+  ids: number[];
+}
+
+/**
+ * Tallies by key family. Prefix groups merge as they learn, so a group holds a list of tallies that are
+ * summed only for a report. A key can therefore keep its tally, and is sorted into a group just once.
+ */
+export class Families {
+  stepMs = FIRST_STEP_MS;
+  private readonly overflow = new Tally(0, 0);
+  private readonly tallies = [this.overflow];
+  private readonly groups = new PrefixGroups<Tally[]>({
+    create: () => [],
+    merge: (into, from) => into.push(...from),
+  });
+
+  tallyOf({ db, data, start, end }: KeyName): Tally {
+    const group = this.groups.tallyOf(data, start, end);
+    if (group.length === 0 && this.tallies.length < MAX_TALLIES) {
+      const tally = new Tally(this.tallies.length, db);
+      this.tallies.push(tally);
+      group.push(tally);
+    }
+    return group[0] ?? this.overflow;
+  }
+
+  /** The step of the timeline for a time since the counting began. */
+  stepAt(elapsedMs: number): number {
+    while (elapsedMs >= STEPS * this.stepMs) {
+      this.stepMs *= 2;
+      for (const tally of this.tallies) tally.doubleStep();
+    }
+    return Math.max(0, Math.floor(elapsedMs / this.stepMs));
+  }
+
+  /** The busiest `limit` families, then one for all the rest. */
+  list(limit: number): Family[] {
+    const weight = (tallies: Tally[]) =>
+      tallies.reduce((sum, { counts }) => sum + counts.reads + counts.writes + counts.heldKeys / 100, 0);
+    const all = this.groups
+      .snapshot()
+      .groups.map((group) => ({ ...group, weight: weight(group.tally) }))
+      .sort((a, b) => b.weight - a.weight);
+    const kept = new Set(all.filter(({ glob }) => glob !== null).slice(0, limit));
+    const rest = [this.overflow, ...all.flatMap((group) => (kept.has(group) ? [] : group.tally))];
+    return [...kept, { prefix: OVERFLOW_PREFIX, glob: null, tally: rest }].map(({ prefix, glob, tally }) => ({
+      prefix,
+      glob,
+      tally: Tally.sum(tally),
+      ids: tally.map(({ id }) => id),
+    }));
+  }
+}

@@ -1,0 +1,99 @@
+import { randomUUID } from "node:crypto";
+import { within } from "@/lib/promises";
+import type { KeyEvent } from "@/server/key-events/key-events";
+import type { MonitorCommand } from "@/server/monitor/command";
+import type { Database } from "@/server/redis/database";
+import type { RedisNode } from "@/server/redis/node";
+import { RedisError } from "@/server/redis/reply";
+
+/*
+ * Commands and key events reach Hotset late, and over separate sockets. To cut both streams at the same
+ * point, Hotset looks up a key that does not exist: that shows in MONITOR, and causes a keymiss event.
+ * Where events are not needed, ECHO marks the one stream.
+ */
+
+const MAX_NAME_TRIES = 5000;
+
+/** Whether each node's stream is being counted. */
+export class Gate {
+  private isOpenForAll = false;
+  private readonly turned = new Set<string>();
+
+  isOpen(node: string): boolean {
+    return this.turned.size > 0 && this.turned.has(node) ? !this.isOpenForAll : this.isOpenForAll;
+  }
+
+  set(isOpen: boolean, node?: string): void {
+    if (node === undefined) {
+      this.isOpenForAll = isOpen;
+      this.turned.clear();
+    } else if (isOpen !== this.isOpenForAll) this.turned.add(node);
+  }
+}
+
+export class Marks {
+  readonly commands = new Gate();
+  readonly events = new Gate();
+  private readonly start = `hotset:mark:${randomUUID()}:`;
+  private sent = 0;
+  private readonly awaited = new Map<string, () => void>();
+
+  constructor(private readonly database: Database) {}
+
+  /** Says whether the command was a mark. */
+  onCommand(command: MonitorCommand): boolean {
+    const mayBe =
+      command.size(1) > this.start.length && (command.name === "ECHO" || command.name === "EXISTS");
+    return mayBe && this.arrive("command", command.text(1));
+  }
+
+  onKeyEvent({ data, start, end }: KeyEvent): boolean {
+    const mayBe = end - start > this.start.length && data[start + 6] === 0x3a && data[start] === 0x68;
+    return mayBe && this.arrive("event", data.toString("latin1", start, end));
+  }
+
+  /**
+   * Resolves once these nodes' streams have caught up with this moment; false if they did not in time.
+   * With `open`, each gate is set as its mark passes.
+   */
+  async pass(nodes: RedisNode[], timeoutMs: number, options: { open?: boolean; withEvents?: boolean } = {}) {
+    const { open, withEvents = false } = options;
+    const passing = nodes.map((node) => this.passOn(node, open, withEvents && node.role === "primary"));
+    const passed = await within(timeoutMs, Promise.allSettled(passing));
+    if (open !== undefined) for (const gate of [this.commands, this.events]) gate.set(open);
+    return passed?.every(({ status }) => status === "fulfilled") ?? false;
+  }
+
+  private arrive(stream: string, name: string): boolean {
+    this.awaited.get(`${stream} ${name}`)?.();
+    return name.startsWith(this.start);
+  }
+
+  private async passOn(node: RedisNode, open: boolean | undefined, withEvents: boolean): Promise<void> {
+    const name = withEvents ? await this.nameOn(node) : `${this.start}${++this.sent}`;
+    const arrival = (stream: string, gate: Gate) =>
+      new Promise<void>((resolve) =>
+        this.awaited.set(`${stream} ${name}`, () => {
+          this.awaited.delete(`${stream} ${name}`);
+          if (open !== undefined) gate.set(open, node.address);
+          resolve();
+        }),
+      );
+    const arrivals = [arrival("command", this.commands), withEvents && arrival("event", this.events)];
+    const [reply] = await node.pipeline([[withEvents ? "EXISTS" : "ECHO", name]], {
+      lookUps: ([answer]) => ({ hits: 0, misses: withEvents && !(answer instanceof RedisError) ? 1 : 0 }),
+    });
+    // A user who is confined to some keys can still mark the commands.
+    if (reply instanceof RedisError && withEvents) return this.passOn(node, open, false);
+    if (reply instanceof RedisError) throw reply;
+    await Promise.all(arrivals);
+  }
+
+  private async nameOn(node: RedisNode): Promise<string> {
+    const layout = await this.database.deployment.layout();
+    for (let tries = 1; ; tries++) {
+      const name = `${this.start}${++this.sent}`;
+      if (tries === MAX_NAME_TRIES || layout.ownerOf(Buffer.from(name)) === node.server) return name;
+    }
+  }
+}

@@ -1,0 +1,86 @@
+import type { Client } from "@/server/monitor/command";
+import type { KeyState } from "./keyspace";
+
+/** A write later than this is not taken for the fill of a miss. */
+const MAX_FILL_MS = 15_000;
+/** The same, where the write comes over another connection, as from a pool. */
+const MAX_POOLED_FILL_MS = 1000;
+/** A read repeats another within one request if this little time, and so few commands, lie between. */
+const REPEAT_WITHIN_MS = 50;
+const REPEAT_WITHIN_COMMANDS = 3;
+const SLOTS = 2 ** 17;
+const [TAG, AT_MS, SEQUENCE, BELIEF, WIDTH] = [0, 1, 2, 3, 4];
+
+/** What was believed of a key when it was read. From 0 up, it was there, and idle for that class of time. */
+export const READ_ABSENT = -1;
+export const READ_UNSURE = -2;
+
+export interface Reader {
+  id: number;
+  /** How many commands it has sent. */
+  commands: number;
+}
+
+/**
+ * Each client's last read of each key, for telling what a write fills and what a read repeats. The table
+ * has a fixed size, and a new read simply takes its slot: the entries that matter are moments old.
+ */
+export class RecentReads {
+  /** Of the read that `take` found. */
+  readAtMs = 0;
+  belief = 0;
+  private readonly slots = new Float64Array(SLOTS * WIDTH);
+  private readonly readers = new WeakMap<Client, Reader>();
+  private readonly anyone: Reader = { id: 0, commands: 0 };
+  private lastId = 0;
+
+  readerOf(client: Client): Reader {
+    let reader = this.readers.get(client);
+    if (!reader) {
+      reader = { id: ++this.lastId, commands: 0 };
+      this.readers.set(client, reader);
+    }
+    return reader;
+  }
+
+  /** Says whether the read is a repeat. */
+  add(key: KeyState, reader: Reader, nowMs: number, belief: number): boolean {
+    const { slots } = this;
+    const at = slotOf(key, reader);
+    const isRepeat =
+      slots[at + TAG] === (key.high ^ reader.id) &&
+      nowMs - (slots[at + AT_MS] ?? 0) <= REPEAT_WITHIN_MS &&
+      reader.commands - (slots[at + SEQUENCE] ?? 0) <= REPEAT_WITHIN_COMMANDS;
+    this.put(key, reader, nowMs, belief);
+    this.put(key, this.anyone, nowMs, belief);
+    return isRepeat;
+  }
+
+  /** Finds and forgets the read that a write answers: the writer's own, or else the key's last. */
+  take(key: KeyState, writer: Reader, nowMs: number): "own" | "pooled" | null {
+    const isPooled = this.remove(key, this.anyone, nowMs - MAX_POOLED_FILL_MS);
+    return this.remove(key, writer, nowMs - MAX_FILL_MS) ? "own" : isPooled ? "pooled" : null;
+  }
+
+  private put(key: KeyState, reader: Reader, nowMs: number, belief: number): void {
+    const { slots } = this;
+    const at = slotOf(key, reader);
+    slots[at + TAG] = key.high ^ reader.id;
+    slots[at + AT_MS] = nowMs;
+    slots[at + SEQUENCE] = reader.commands;
+    slots[at + BELIEF] = belief;
+  }
+
+  private remove(key: KeyState, reader: Reader, sinceMs: number): boolean {
+    const { slots } = this;
+    const at = slotOf(key, reader);
+    if (slots[at + TAG] !== (key.high ^ reader.id) || (slots[at + AT_MS] ?? 0) < sinceMs) return false;
+    slots[at + TAG] = 0;
+    this.readAtMs = slots[at + AT_MS] ?? 0;
+    this.belief = slots[at + BELIEF] ?? 0;
+    return true;
+  }
+}
+
+const slotOf = (key: KeyState, reader: Reader) =>
+  ((key.low + Math.imul(reader.id, 0x9e3779b1)) & (SLOTS - 1)) * WIDTH;

@@ -1,0 +1,244 @@
+import type { Cause } from "@/lib/schemas/traffic";
+import { TopCounter } from "@/lib/top-counter";
+import type { KeyEvent } from "@/server/key-events/key-events";
+import type { MonitorCommand } from "@/server/monitor/command";
+import { isSilent, lookUpRule } from "./commands";
+import { Effect, KEEP_TTL } from "./effects";
+import { Families } from "./families";
+import { isAbsent, type KeyState, Keyspace, LONG_AGO_MS } from "./keyspace";
+import { type KeyName, Listing } from "./listing";
+import { Misses } from "./misses";
+import { READ_ABSENT, READ_UNSURE, type Reader, RecentReads } from "./recent-reads";
+import { SizingFeed } from "./sizing-feed";
+import { AGES, bump } from "./tally";
+import { Values } from "./values";
+
+/** Key events and commands come over separate sockets, and are taken to be at most this far apart. */
+const STREAM_SKEW_MS = 100;
+const REMOVALS: Partial<Record<KeyEvent["event"], Cause>> = {
+  expired: "expired",
+  evicted: "evicted",
+  del: "deleted",
+};
+
+/**
+ * How a command counts. One that is only "followed" changes what is believed of its keys: Hotset's own,
+ * and those before the start. Key events tell nothing of a read on a "replica".
+ */
+export type Standing = "counted" | "replica" | "followed";
+
+/** Turns commands, and in exact mode key events, into counts by key family. It knows no server. */
+export class Recorder {
+  readonly families = new Families();
+  readonly listing: Listing;
+  readonly keyspace: Keyspace;
+  readonly misses = new Misses();
+  readonly values = new Values();
+  readonly sizing: SizingFeed;
+  /** By database. */
+  readonly hotKeys = new TopCounter(256);
+  readonly keysPatterns = new TopCounter(64);
+  commands = 0;
+  /** Reads of keys that a new listing could tell about. */
+  unsureReads = 0;
+  /** When the counting began, on the clock of `nowMs`. */
+  startMs = 0;
+  private readonly recent = new RecentReads();
+  private readonly effect = new Effect();
+  private readonly name: KeyName = { db: 0, data: Buffer.alloc(0), start: 0, end: 0 };
+
+  constructor(
+    readonly isExact: boolean,
+    limits: { listedKeys?: number; followedKeys?: number } = {},
+  ) {
+    this.listing = new Listing(limits.listedKeys);
+    this.sizing = new SizingFeed(this.listing);
+    this.keyspace = new Keyspace(this.listing, this.families, limits.followedKeys);
+  }
+
+  onCommand(command: MonitorCommand, nowMs: number, standing: Standing): void {
+    const reader = standing === "followed" ? undefined : this.recent.readerOf(command.client);
+    if (reader) {
+      this.commands++;
+      reader.commands++;
+    }
+    const { name, db, data, keyCount } = command;
+    if (name === "FLUSHDB" || name === "FLUSHALL") {
+      const flushed = name === "FLUSHDB" ? db : undefined;
+      this.keyspace.flush(flushed);
+      this.sizing.flush(flushed);
+    } else if (name === "KEYS" && reader)
+      this.keysPatterns.add(data, command.start(1), command.end(1), 1, db);
+    // A script's own commands follow it.
+    if (keyCount === 0 || command.access === "other") return;
+    const lookUpsOf = lookUpRule(command);
+    for (let nth = 0; nth < keyCount; nth++) {
+      const at = command.key(nth);
+      for (let left = reader ? lookUpsOf(command, nth) : 0; reader && left > 0; left--)
+        this.read(command, at, reader, nowMs, standing === "replica" || isSilent(command));
+      if (command.access === "write") this.write(command, nth, reader, nowMs);
+    }
+  }
+
+  /** In exact mode, Hotset's look-ups of absent keys cause keymiss events that must not count. */
+  discount(command: MonitorCommand, nowMs: number): void {
+    const lookUpsOf = lookUpRule(command);
+    for (let nth = 0; nth < command.keyCount && !isSilent(command); nth++) {
+      const lookUps = lookUpsOf(command, nth);
+      const name = this.nameAt(command, command.key(nth));
+      if (lookUps === 0 || this.keyspace.isOnlyListed(name, nowMs)) continue;
+      const key = this.keyspace.follow(name);
+      if (key && isAbsent(this.keyspace.presenceOf(key, name.db, nowMs)))
+        this.settle(key, name, 0, -lookUps, nowMs);
+    }
+  }
+
+  onKeyEvent(event: KeyEvent, nowMs: number): void {
+    const removal = REMOVALS[event.event];
+    const key = this.keyspace.follow(event);
+    if (!key) {
+      if (!removal) this.misses.add(this.families.tallyOf(event), "unknown", this.step(nowMs), 1);
+    } else if (!removal) this.settle(key, event, 0, 1, nowMs);
+    else {
+      key.removal = removal;
+      if (removal !== "deleted" && nowMs - key.writtenAtMs > STREAM_SKEW_MS) this.keyspace.mark(key, removal);
+    }
+  }
+
+  private nameAt(command: MonitorCommand, at: number): KeyName {
+    const { name } = this;
+    name.db = command.db;
+    name.data = command.data;
+    name.start = command.start(at);
+    name.end = command.end(at);
+    return name;
+  }
+
+  private step(nowMs: number): number {
+    return this.families.stepAt(nowMs - this.startMs);
+  }
+
+  /**
+   * A key's exact misses are its keymiss events, but never more than applications looked it up. That
+   * holds whichever socket is read first, and drops events that no command of theirs explains.
+   */
+  private settle(key: KeyState, name: KeyName, lookUps: number, events: number, nowMs: number): void {
+    const before = Math.max(0, Math.min(key.lookUps, key.missEvents));
+    key.lookUps += lookUps;
+    key.missEvents += events;
+    const change = Math.max(0, Math.min(key.lookUps, key.missEvents)) - before;
+    if (change === 0) return;
+    const wasNeverThere = !key.wasListed && this.listing.confirmed > 0 && !this.listing.isUnlisted(name.db);
+    const unwritten = key.writtenAtMs === LONG_AGO_MS ? "neverWritten" : "cold";
+    const cause = key.removal ?? (wasNeverThere ? unwritten : "unknown");
+    this.misses.addKey(key, name, cause, this.step(nowMs), change);
+  }
+
+  private read(
+    command: MonitorCommand,
+    at: number,
+    reader: Reader,
+    nowMs: number,
+    hasNoEvent: boolean,
+  ): void {
+    const name = this.nameAt(command, at);
+    const { db, data, start, end } = name;
+    const key = this.keyspace.follow(name);
+    const tally = key?.tally ?? this.families.tallyOf(name);
+    const { counts } = tally;
+    const presence = key ? this.keyspace.presenceOf(key, db, nowMs) : "unsure";
+    const step = this.step(nowMs);
+    counts.reads++;
+    if (this.isExact ? hasNoEvent : presence === "unsure") counts.unknown++;
+    else bump(tally.knownByStep, step);
+    this.sizing.read(name, key, !isAbsent(presence), nowMs);
+    if (!key) return;
+    // A key's first read cannot make it hot, and most keys have no other.
+    if (key.readAtMs === LONG_AGO_MS) counts.readKeys++;
+    else this.hotKeys.add(data, start, end, 1, db);
+
+    let belief = READ_UNSURE;
+    if (presence === "there") {
+      const idleMs = nowMs - Math.max(key.readAtMs, key.writtenAtMs);
+      belief = Math.min(AGES - 1, 32 - Math.clz32(Math.max(0, idleMs)));
+      bump(tally.readsByAge, belief);
+    } else if (presence !== "unsure") {
+      belief = READ_ABSENT;
+      counts.sureMisses++;
+      if (presence === "expired" && !key.isReadSinceWrite) countExpiredUnread(key, nowMs);
+      if (!this.isExact) this.misses.addKey(key, name, presence, step, 1);
+    } else this.unsureReads++;
+    if (this.isExact && !hasNoEvent) this.settle(key, name, 1, 0, nowMs);
+    if (this.recent.add(key, reader, nowMs, belief)) counts.repeats++;
+    key.readAtMs = nowMs | 0;
+    key.isReadSinceWrite = true;
+  }
+
+  private write(command: MonitorCommand, nth: number, writer: Reader | undefined, nowMs: number): void {
+    const effect = this.effect.load(command, nth);
+    const { kind, ttlMs } = effect;
+    if (kind === "none") return;
+    const at = command.key(nth);
+    const name = this.nameAt(command, at);
+    const key = this.keyspace.follow(name);
+    if (writer) {
+      const tally = key?.tally ?? this.families.tallyOf(name);
+      if (ttlMs !== KEEP_TTL && kind !== "delete") tally.addTtl(ttlMs);
+      if (kind !== "expire" && kind !== "delete") this.values.onWrite(tally, effect, command, at);
+    }
+    if (writer) this.sizing.write(name, key, effect, command, nowMs);
+    if (!key) return;
+    const presence = this.keyspace.presenceOf(key, name.db, nowMs);
+    if (kind === "rename") this.rename(key, command, nowMs);
+    const isCreating = kind === "set" || kind === "fill" || kind === "add";
+    if (writer && isCreating) this.countFill(key, presence === "there", writer, nowMs);
+    if (!this.keyspace.apply(key, effect, nowMs) || !(isCreating || kind === "store")) return;
+    if (writer && key.writtenAtMs === LONG_AGO_MS) key.tally.counts.writtenKeys++;
+    key.writtenAtMs = nowMs | 0;
+    key.isReadSinceWrite = false;
+    this.misses.written(key);
+  }
+
+  private rename(from: KeyState, command: MonitorCommand, nowMs: number): void {
+    const to = this.keyspace.follow(this.nameAt(command, 2));
+    if (!to || isAbsent(from.presence)) return;
+    this.keyspace.presenceOf(to, command.db, nowMs);
+    this.keyspace.mark(to, from.presence);
+    to.expiresAtMs = from.expiresAtMs;
+    to.writtenAtMs = nowMs | 0;
+    to.tally.counts.writes++;
+    from.removal = "deleted";
+    this.misses.written(to);
+  }
+
+  private countFill(key: KeyState, isThere: boolean, writer: Reader, nowMs: number): void {
+    const { recent, effect } = this;
+    const found = recent.take(key, writer, nowMs);
+    if (!found) return;
+    const { tally } = key;
+    const { counts } = tally;
+    const ms = Math.max(0, nowMs - recent.readAtMs);
+    if (recent.belief === READ_ABSENT) {
+      counts.fills++;
+      counts.fillMs += ms;
+      if (found === "pooled" || !isThere || effect.kind === "add" || effect.condition) return;
+      counts.doubleFills++;
+      counts.doubleFillMs += ms;
+    } else if (recent.belief === READ_UNSURE) {
+      counts.blindFills++;
+      counts.blindFillMs += ms;
+    } else {
+      counts.suspects++;
+      counts.suspectMs += ms;
+      bump(tally.suspectsByAge, recent.belief);
+      bump(tally.suspectsByStep, this.step(recent.readAtMs));
+    }
+  }
+}
+
+function countExpiredUnread({ tally: { counts }, readAtMs }: KeyState, nowMs: number): void {
+  counts.expiredUnread++;
+  if (readAtMs === LONG_AGO_MS) return;
+  counts.expiredGaps++;
+  counts.expiredGapMs += nowMs - readAtMs;
+}

@@ -1,0 +1,265 @@
+import { randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import { HotsetError, hasCode, toProblem } from "@/lib/errors";
+import { formatCount, plural } from "@/lib/format";
+import { MEMORY_COMMANDS } from "@/lib/schemas/memory";
+import type { Mode, Report } from "@/lib/schemas/traffic";
+import type { Connection } from "@/server/connections/connection";
+import type { Work } from "@/server/jobs/runner";
+import type { KeyEvents } from "@/server/key-events/key-events";
+import { isPaced } from "@/server/keys/scan-pace";
+import { type Subscription, subscribeToCommands } from "@/server/monitor/feed";
+import { Database } from "@/server/redis/database";
+import type { RedisNode } from "@/server/redis/node";
+import { Counters } from "./counters";
+import { LiveListener } from "./live-listener";
+import { Notes } from "./notes";
+import { Recorder } from "./recorder";
+import { buildReport } from "./report";
+import { Stock } from "./stock";
+
+export const EXACT_EVENTS = ["keymiss", "expired", "evicted", "del"] as const;
+/** The time that each of the two scans before the start may take. */
+const SCAN_BUDGET_MS = 8000;
+const MAX_DATABASES = 16;
+/** The wait for a stream to catch up. A stop has less patience, since the job runner waits for it. */
+const CATCH_UP_MS = 20_000;
+const CATCH_UP_AFTER_STOP_MS = 3500;
+const SWEEP_REST_MS = 100;
+const COUNTERS_EVERY_MS = 500;
+const REPORT_EVERY_MS = 500;
+/** Without MONITOR only the server's counters are watched, which needs less time. */
+const MAX_SCAN_ONLY_SECONDS = 10;
+
+export interface RecordingOptions {
+  mode: Mode;
+  seconds: number;
+  /** Also searches some stored values for secrets, though that makes them recently used. */
+  readValues: boolean;
+  keyEvents: KeyEvents;
+  save(report: Report): Promise<void>;
+}
+
+/** One analysis of a live deployment, over all its databases: scan, listen, and report. */
+export class Recording implements Work<Report> {
+  private readonly id = randomUUID();
+  private readonly recorder: Recorder;
+  private readonly live: LiveListener;
+  private readonly stock: Stock;
+  private readonly notes = new Notes();
+  private readonly listening = new AbortController();
+  private nodes: RedisNode[] = [];
+  private databases: Database[] = [];
+  private feed: Subscription | undefined;
+  private before: Counters | null = null;
+  private after: Counters | null = null;
+  private startedAtMs = 0;
+  private endMs: number | undefined;
+  private latest: { report: Report; staleAtMs: number } | undefined;
+
+  private constructor(
+    private readonly connection: Connection,
+    private readonly database: Database,
+    private readonly options: RecordingOptions,
+  ) {
+    this.recorder = new Recorder(options.mode === "exact");
+    this.live = new LiveListener(database, this.recorder, this.notes);
+    this.stock = new Stock(this.recorder, this.live.clockMs);
+  }
+
+  /** Resolves once commands are being counted. The caller then runs it, or else closes it. */
+  static async start(connection: Connection, database: Database, options: RecordingOptions) {
+    const recording = new Recording(connection, database, options);
+    try {
+      await recording.prepare();
+      return recording;
+    } catch (error) {
+      recording.close();
+      throw error;
+    }
+  }
+
+  close(): void {
+    this.listening.abort();
+  }
+
+  async run(signal: AbortSignal): Promise<void> {
+    const watching = new AbortController();
+    const until = AbortSignal.any([signal, watching.signal]);
+    const watched = this.watch(until);
+    try {
+      const timeUp = sleep(this.durationMs, undefined, { signal: until }).catch(() => {});
+      const end = await Promise.race([timeUp, this.feed?.ended ?? timeUp]);
+      watching.abort();
+      if (end) this.notes.gap(end.message);
+      else if (signal.aborted) this.notes.gap("It was stopped before its time.");
+      const endMs = this.live.clockMs();
+      const patienceMs = signal.aborted ? CATCH_UP_AFTER_STOP_MS : CATCH_UP_MS;
+      [this.after] = await Promise.all([
+        Counters.read(this.nodes),
+        this.feed && !end && this.live.count(false, this.feed, patienceMs),
+        watched,
+      ]);
+      this.endMs = endMs;
+    } finally {
+      this.close();
+    }
+    const report = this.report();
+    await this.options.save(report).catch((error) => {
+      report.notes.push(`This report was not saved. ${toProblem(error).message}`);
+    });
+    this.latest = { report, staleAtMs: Number.POSITIVE_INFINITY };
+  }
+
+  progress(): number {
+    return Math.min(0.99, ((this.endMs ?? this.live.clockMs()) - this.recorder.startMs) / this.durationMs);
+  }
+
+  result(): Report {
+    const nowMs = this.live.clockMs();
+    if (!this.latest || nowMs >= this.latest.staleAtMs) {
+      const report = this.report();
+      // A slow summary must not take the time that the stream needs.
+      this.latest = {
+        report,
+        staleAtMs: nowMs + Math.max(REPORT_EVERY_MS, 20 * (this.live.clockMs() - nowMs)),
+      };
+    }
+    return this.latest.report;
+  }
+
+  private get durationMs(): number {
+    return 1000 * (this.feed ? this.options.seconds : Math.min(MAX_SCAN_ONLY_SECONDS, this.options.seconds));
+  }
+
+  private async prepare(): Promise<void> {
+    const { connection, database, notes, live, options } = this;
+    const signal = AbortSignal.any([this.listening.signal, connection.closed]);
+    const unavailable = await connection.unavailable();
+    this.nodes = await database.nodes();
+    const dbs = [...new Set([database.db, ...((await Counters.read(this.nodes))?.dbs ?? [])])];
+    this.databases = dbs.slice(0, MAX_DATABASES).map((db) => new Database(database.deployment, db));
+    this.recorder.listing.isUnlisted = (db) =>
+      unavailable.INFO ? db !== database.db : dbs.indexOf(db) >= MAX_DATABASES;
+    if (dbs.length > MAX_DATABASES)
+      notes.add(`Only ${MAX_DATABASES} of ${dbs.length} databases were scanned.`);
+
+    // Before MONITOR, which would copy each probe into a buffer that counts against maxmemory.
+    const cannotMeasure = MEMORY_COMMANDS.map((command) => unavailable[command]).find(Boolean);
+    if (cannotMeasure) notes.add(`Sizes and TTLs of stored keys were not measured. ${cannotMeasure}`);
+    else await this.measure(signal);
+
+    const noMonitor = unavailable.MONITOR ?? (await this.listen(signal));
+    if (noMonitor && cannotMeasure)
+      throw new HotsetError("unsupported", `There is nothing to analyse. ${noMonitor} ${cannotMeasure}`);
+    if (noMonitor) notes.add(`No traffic was recorded, so these are the findings of a scan. ${noMonitor}`);
+    else if (!(await this.sweep(isPaced(connection), this.withBudget(signal)))) {
+      notes.add(
+        "Not every key could be listed, so a read of a key that was not seen is unknown until it is written.",
+      );
+    }
+
+    if (this.feed) this.recorder.sizing.begin((await Counters.read(this.nodes))?.memory ?? null);
+    this.startedAtMs = Date.now();
+    this.recorder.startMs = live.clockMs();
+    [this.before] = await Promise.all([
+      Counters.read(this.nodes),
+      this.feed && live.count(true, this.feed, CATCH_UP_MS),
+    ]);
+    if (options.mode === "passive" && !this.before)
+      notes.add("Without INFO, evictions and the server's own counters could not be checked.");
+  }
+
+  private withBudget(signal: AbortSignal): AbortSignal {
+    const budget = new AbortController();
+    setTimeout(() => budget.abort(), SCAN_BUDGET_MS).unref();
+    return AbortSignal.any([signal, budget.signal]);
+  }
+
+  private async measure(signal: AbortSignal): Promise<void> {
+    const { stock, notes } = this;
+    const isHarmless = this.nodes.every(({ role, server }) => role === "replica" || server.isNoTouch);
+    try {
+      await stock.measure(this.databases, isPaced(this.connection), this.withBudget(signal));
+      if (!this.recorder.listing.knowsTtls) {
+        const sample = `${formatCount(stock.measuredKeys)} of ${plural(stock.totalKeys, "key")}`;
+        notes.add(`Sizes and TTLs come from ${sample}, so a rare big key may have been missed.`);
+      }
+      if (!isHarmless && !this.options.readValues) return;
+      const count = await stock.searchValues(this.withBudget(signal));
+      if (!isHarmless)
+        notes.add(`The search for secrets read ${plural(count, "key")}, which made them recently used.`);
+    } catch (error) {
+      if (!hasCode(error, "forbidden", "unsupported", "redis")) throw error;
+      notes.add(`Not all stored keys were examined. ${error.message}`);
+    }
+  }
+
+  /** Gives the reason where MONITOR is refused. */
+  private async listen(signal: AbortSignal): Promise<string | undefined> {
+    const { live, options, notes } = this;
+    try {
+      const seconds = options.seconds + (SCAN_BUDGET_MS + 3 * CATCH_UP_MS) / 1000;
+      this.feed = await subscribeToCommands(this.database, live, { seconds, replicas: true, signal });
+    } catch (error) {
+      if (hasCode(error, "forbidden", "unsupported")) return error.message;
+      throw error;
+    }
+    if (options.mode === "exact") {
+      await options.keyEvents.listen(this.connection, {
+        events: EXACT_EVENTS,
+        confirm: true,
+        signal,
+        onEvent: (event) => live.onKeyEvent(event),
+        onGap: (reason) => notes.gap(`Misses may have been counted as hits. ${reason}`),
+        onEnd: ({ message }) => notes.gap(`Later misses were counted as hits. ${message}`),
+      });
+    }
+    return undefined;
+  }
+
+  /** A sweep holds only once the stream has shown the writes that ran beside it. */
+  private async sweep(paced: boolean, signal: AbortSignal): Promise<boolean> {
+    const { listing } = this.recorder;
+    const isComplete = await this.stock.sweep(this.databases, paced, signal).catch(() => false);
+    if (!isComplete || !this.feed) return false;
+    await this.live.catchUp(this.feed, CATCH_UP_AFTER_STOP_MS);
+    listing.confirmed = listing.sweep;
+    return true;
+  }
+
+  /** Keeps the counters fresh, and lists the keys again while some go without a command showing it. */
+  private async watch(signal: AbortSignal): Promise<void> {
+    const { recorder } = this;
+    let unsureReads = 0;
+    for (let countersDueMs = 0; !signal.aborted; ) {
+      if (this.live.clockMs() >= countersDueMs) {
+        this.after = await Counters.read(this.nodes);
+        countersDueMs = this.live.clockMs() + COUNTERS_EVERY_MS;
+      }
+      const { evicted = 0, expired = 0 } = (this.before && this.after?.since(this.before)) ?? {};
+      const isLosingKeys = evicted > 0 || (expired > 0 && !recorder.listing.knowsTtls);
+      const isNeeded = isLosingKeys || recorder.unsureReads > unsureReads || this.notes.hasGap;
+      unsureReads = recorder.unsureReads;
+      if (isNeeded && this.feed && !recorder.isExact && !recorder.listing.isFull)
+        await this.sweep(true, signal);
+      await sleep(SWEEP_REST_MS, undefined, { signal }).catch(() => {});
+    }
+  }
+
+  private report(): Report {
+    const { recorder, before, after, notes } = this;
+    return buildReport(recorder, {
+      id: this.id,
+      startedAtMs: this.startedAtMs,
+      durationMs: (this.endMs ?? this.live.clockMs()) - recorder.startMs,
+      method: this.feed ? this.options.mode : "scan",
+      fileName: null,
+      partial: this.endMs === undefined || notes.hasGap,
+      notes: notes.list(),
+      growth: before && after?.since(before),
+      memory: (after ?? before)?.memory,
+      biggest: this.stock.biggest,
+    });
+  }
+}

@@ -1,0 +1,37 @@
+import { HotsetError } from "@/lib/errors";
+import type { Connection } from "@/server/connections/connection";
+import type { JobRunner } from "@/server/jobs/runner";
+import type { Recording } from "./recording";
+
+/** Each can take over 100 MB. */
+const MAX_RECORDINGS = 4;
+
+/** The recordings under way, so that a page that is opened again finds its own. */
+export class Recordings {
+  private readonly running = new Set<{ connection: Connection; job?: string }>();
+
+  constructor(private readonly jobs: JobRunner) {}
+
+  jobOf(connection: Connection): string | null {
+    return [...this.running].findLast((entry) => entry.connection === connection)?.job ?? null;
+  }
+
+  async start(connection: Connection, prepare: () => Promise<Recording>): Promise<{ job: string }> {
+    if (this.running.size >= MAX_RECORDINGS)
+      throw new HotsetError("limit", `${MAX_RECORDINGS} recordings are running already. Stop one, or wait.`);
+    const entry: { connection: Connection; job?: string } = { connection };
+    this.running.add(entry);
+    let recording: Recording | undefined;
+    try {
+      recording = await prepare();
+      const { job } = this.jobs.start(recording, { signal: connection.closed });
+      entry.job = job;
+      void this.jobs.ended(job).finally(() => this.running.delete(entry));
+      return { job };
+    } catch (error) {
+      recording?.close();
+      this.running.delete(entry);
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,86 @@
+import { readdir, rm } from "node:fs/promises";
+import { join } from "node:path";
+import { HotsetError, toProblem } from "@/lib/errors";
+import { MAX_REPORTS, REPORT_FORMAT, type Report, reportSchema } from "@/lib/schemas/traffic";
+import type { Connection } from "@/server/connections/connection";
+import type { Registry } from "@/server/connections/registry";
+import { type Format, VersionedFile } from "@/server/store/versioned-file";
+
+const FORMAT: Format<Report> = { name: REPORT_FORMAT.name, schema: reportSchema, migrations: [] };
+/** When it was saved, then its id: the names alone give the order. */
+const FILE_NAME = /^\d{13}-[\da-f-]{36}\.json$/;
+
+/** Each connection's latest reports, one file each. */
+export class Reports {
+  /** Each demo is a new server, so its reports last only as long as it does. */
+  private readonly unsaved = new WeakMap<Connection, Report[]>();
+  private lastSavedAtMs = 0;
+
+  constructor(
+    registry: Registry,
+    private readonly dataDir: string,
+  ) {
+    // A folder that cannot be removed harms nothing: no other connection gets this id.
+    registry.on("deleted", (id) => rm(this.folder(id), { recursive: true, force: true }).catch(() => {}));
+  }
+
+  async save(connection: Connection, report: Report): Promise<void> {
+    if (connection.source === "demo") {
+      this.unsaved.set(connection, [report, ...(this.unsaved.get(connection) ?? [])].slice(0, MAX_REPORTS));
+      return;
+    }
+    this.lastSavedAtMs = Math.max(Date.now(), this.lastSavedAtMs + 1);
+    const path = join(this.folder(connection.id), `${this.lastSavedAtMs}-${report.id}.json`);
+    await new VersionedFile(path, FORMAT).overwrite(report);
+    const { files } = await this.readAll(connection);
+    await Promise.all(files.slice(MAX_REPORTS).map((file) => file.remove()));
+  }
+
+  /** Newest first. A file that cannot be read is named in `problems`, and is never removed. */
+  async list(connection: Connection): Promise<{ reports: Report[]; problems: string[] }> {
+    const { reports, problems } = await this.readAll(connection);
+    return { reports: this.unsaved.get(connection) ?? reports, problems };
+  }
+
+  async get(connection: Connection, id: string): Promise<Report> {
+    const unsaved = this.unsaved.get(connection)?.find((report) => report.id === id);
+    const report = unsaved ?? (await (await this.fileOf(connection, id))?.read());
+    if (!report)
+      throw new HotsetError("not-found", `There is no such report. The latest ${MAX_REPORTS} are kept.`);
+    return report;
+  }
+
+  async delete(connection: Connection, id: string): Promise<void> {
+    const kept = this.unsaved.get(connection)?.filter((report) => report.id !== id);
+    if (kept) this.unsaved.set(connection, kept);
+    await (await this.fileOf(connection, id))?.remove();
+  }
+
+  private folder(connectionId: string): string {
+    return join(this.dataDir, "reports", connectionId);
+  }
+
+  private async files({ id }: Connection): Promise<VersionedFile<Report>[]> {
+    const names = await readdir(this.folder(id)).catch(() => []);
+    const newestFirst = names
+      .filter((name) => FILE_NAME.test(name))
+      .sort()
+      .reverse();
+    return newestFirst.map((name) => new VersionedFile(join(this.folder(id), name), FORMAT));
+  }
+
+  private async fileOf(connection: Connection, id: string) {
+    return (await this.files(connection)).find(({ path }) => path.endsWith(`-${id}.json`));
+  }
+
+  private async readAll(connection: Connection) {
+    const found = { files: [] as VersionedFile<Report>[], reports: [] as Report[], problems: [] as string[] };
+    for (const file of await this.files(connection)) {
+      const report = await file.read().catch((error) => void found.problems.push(toProblem(error).message));
+      if (!report) continue;
+      found.files.push(file);
+      found.reports.push(report);
+    }
+    return found;
+  }
+}
