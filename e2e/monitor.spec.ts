@@ -1,20 +1,15 @@
 import { readFile } from "node:fs/promises";
-import { expect, type Page } from "@playwright/test";
+import { expect } from "@playwright/test";
 import { asText } from "@/server/redis/reply";
 import type { TestRedis } from "@/server/testing/redis";
 import { expectAccessible, test } from "./support/fixtures";
+import { setHidden } from "./support/visibility";
 
 /** Asked on the app's open connection, since a new one would show in the monitor. */
 async function monitorCount(redis: TestRedis): Promise<number> {
   const node = await redis.database().ownerOf(Buffer.alloc(0));
   return asText(await node.send(["CLIENT", "LIST"])).split("flags=O").length - 1;
 }
-
-const setHidden = (page: Page, hidden: boolean) =>
-  page.evaluate((value) => {
-    Object.defineProperty(document, "hidden", { value, configurable: true });
-    document.dispatchEvent(new Event("visibilitychange"));
-  }, hidden);
 
 test("asks first, then tails, filters, opens a row, and saves and reopens a capture", async ({
   page,

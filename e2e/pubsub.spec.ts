@@ -3,6 +3,7 @@ import { gzipSync } from "node:zlib";
 import { expect, type Page } from "@playwright/test";
 import { eventFlags, openPubsub, subscriberCount } from "@/server/testing/pubsub";
 import { expectAccessible, test } from "./support/fixtures";
+import { setHidden } from "./support/visibility";
 
 const MARKUP = "<img src=x onerror=alert(1)>&amp;";
 
@@ -13,13 +14,6 @@ const listening = (page: Page) => expect(page.getByText("Listening", { exact: tr
 async function subscribe(page: Page, name: string) {
   await page.getByLabel("Channel or pattern").fill(name);
   await button(page, "Subscribe").click();
-}
-
-function setHidden(page: Page, value: boolean) {
-  return page.evaluate((hidden) => {
-    Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
-    document.dispatchEvent(new Event("visibilitychange"));
-  }, value);
 }
 
 test("subscribe, read, search, pause, download and publish", async ({ page, startRedis, startHotset }) => {

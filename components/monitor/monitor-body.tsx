@@ -1,5 +1,5 @@
 import { Activity, SearchX } from "lucide-react";
-import { type ReactNode, useCallback, useState } from "react";
+import { type ReactNode, useCallback, useDeferredValue, useState } from "react";
 import { Button } from "@/components/ui/button";
 import { EmptyState } from "@/components/ui/empty-state";
 import type { MonitorRow, MonitorStats } from "@/lib/schemas/monitor";
@@ -23,6 +23,8 @@ interface MonitorBodyProps {
 /** The table, with the counts or an open row beside it. Live traffic and files share it. */
 export function MonitorBody({ filters, stats, footer, children }: MonitorBodyProps) {
   const [opened, setOpened] = useState<OpenRow | null>(null);
+  // The chart takes longer to draw than the rows, which must not wait for it.
+  const shownStats = useDeferredValue(stats);
   const close = useCallback(() => setOpened(null), []);
   return (
     <div className="flex min-h-0 flex-1 max-xl:flex-col max-xl:overflow-y-auto">
@@ -37,7 +39,7 @@ export function MonitorBody({ filters, stats, footer, children }: MonitorBodyPro
           <RowDetail key={opened.id} row={opened.row} onClose={close} />
         ) : (
           <div className="flex min-h-0 flex-col gap-2 p-2 xl:overflow-y-auto">
-            {stats && <StatsColumn stats={stats} change={filters.change} />}
+            {shownStats && <StatsColumn stats={shownStats} change={filters.change} />}
           </div>
         )}
       </div>
