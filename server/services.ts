@@ -10,6 +10,7 @@ import { SettingLeases } from "@/server/key-events/leases";
 import { Metrics } from "@/server/metrics/metrics";
 import { LiveViews } from "@/server/monitor/live-views";
 import { Hubs } from "@/server/pubsub/hub";
+import { Scratches } from "@/server/scratch/scratch";
 import { Transfers } from "@/server/transfer/transfers";
 
 export interface Settings {
@@ -28,6 +29,7 @@ export async function startServices(settings: Settings) {
   const leases = new SettingLeases(registry, settings.dataDir, (connection) =>
     readOnlyReason(settings, connection),
   );
+  const scratches = new Scratches(settings);
   await registry.load();
   return {
     settings,
@@ -41,12 +43,14 @@ export async function startServices(settings: Settings) {
     hubs: new Hubs(),
     keyEvents: new KeyEvents(leases),
     monitorViews: new LiveViews(),
+    scratches,
     demo: null as Demo | null,
     /** Why the demo that was due at the start is not running. */
     demoProblem: null as string | null,
     /** Whatever must tidy up in Redis goes before the connections close. */
     async close() {
       await Promise.all([jobs.close(), leases.close()]);
+      await scratches.close();
       registry.close();
       await metrics.close();
     },

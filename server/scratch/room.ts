@@ -1,0 +1,35 @@
+import { HotsetError } from "@/lib/errors";
+import { formatSize } from "@/lib/format";
+import type { Database } from "@/server/redis/database";
+import { parseInfo } from "@/server/redis/info";
+import { asText, RedisError } from "@/server/redis/reply";
+
+/** Left free for the application's own growth, and for the error of the estimate. */
+const SPARE_SHARE = 0.1;
+
+/**
+ * Throws unless every primary could take all of `bytes` and stay clear of its limit. At the limit Redis
+ * evicts the user's keys, or, where it may not, refuses the user's writes.
+ */
+export async function requireRoom(database: Database, bytes: number): Promise<void> {
+  for (const node of await database.primaries()) {
+    const [reply] = await node.pipeline([["INFO", "memory"]]);
+    if (reply instanceof RedisError && reply.code === "unreachable") throw reply;
+    const info = parseInfo(reply instanceof RedisError ? "" : asText(reply));
+    if (!info.has("used_memory") || !info.has("maxmemory")) {
+      throw new HotsetError(
+        "unsupported",
+        `${node.address} does not tell its memory limit, so scratch data might evict your keys. Use the throwaway Redis.`,
+      );
+    }
+    const maxBytes = Number(info.get("maxmemory"));
+    const limit = maxBytes || Number(info.get("total_system_memory"));
+    const used = Number(info.get("used_memory"));
+    if (!limit || used + bytes <= limit * (1 - SPARE_SHARE)) continue;
+    const evicts = maxBytes > 0 && info.get("maxmemory_policy") !== "noeviction";
+    throw new HotsetError(
+      "limit",
+      `${node.address} uses ${formatSize(used)} of ${formatSize(limit)}, and a tenth must stay free. Up to ${formatSize(bytes)} more could ${evicts ? "evict your keys" : "make it refuse writes"}, so nothing was written.`,
+    );
+  }
+}

@@ -1,0 +1,116 @@
+import { randomBytes } from "node:crypto";
+import { HotsetError } from "@/lib/errors";
+import { cached } from "@/lib/promises";
+import { SCRATCH_PREFIX, type ScratchChoice } from "@/lib/schemas/scratch";
+import { errorIn, sendEach } from "@/server/bulk/send-each";
+import type { Connection } from "@/server/connections/connection";
+import { readOnlyReason } from "@/server/connections/read-only";
+import { KeyScan } from "@/server/keys/scan";
+import { isPaced } from "@/server/keys/scan-pace";
+import type { Database } from "@/server/redis/database";
+import { requireRoom } from "./room";
+import { type Throwaway, ThrowawayRedis } from "./throwaway";
+
+/** Bounds what is left behind if Hotset is killed, or loses the server, before it has cleaned up. */
+export const SCRATCH_TTL_MS = 15 * 60_000;
+
+export interface ScratchRequest extends ScratchChoice {
+  connection: Connection;
+  db?: number;
+  /** The most memory that the work's keys will take. */
+  bytes: number;
+  /** All the keys that the work can make. Where they are known, cleaning up needs no scan. */
+  keys?: (prefix: string) => string[];
+}
+
+/** A place to write. Every key must begin with `prefix`, and get `ttlMs` where `isOwnServer`. */
+export interface Scratch extends Throwaway {
+  isOwnServer: boolean;
+  prefix: string;
+  ttlMs: number;
+  /** For long work: throws if the connection has become read-only, or has no room for `bytes` more. */
+  check(bytes?: number): Promise<void>;
+  /** Removes the keys. Call it however the work ends; again is harmless. */
+  close(): Promise<void>;
+}
+
+async function unlink(database: Database, keys: Uint8Array[]): Promise<void> {
+  const units = keys.map((key) => ({ key, commands: [["UNLINK", key] as const] }));
+  for (const [, outcome] of await sendEach(database, units)) {
+    const error = errorIn(outcome);
+    if (error) throw error;
+  }
+}
+
+async function sweep(database: Database, prefix: string, paced: boolean): Promise<void> {
+  const scan = new KeyScan(database, { prefix, paced });
+  await scan.run((batch) => unlink(database, batch.keys()));
+  const [skipped] = scan.skipped;
+  if (skipped)
+    throw new HotsetError("unreachable", `${skipped.message} Its scratch keys are left to expire.`);
+}
+
+/** Hands out places for the lab and the benchmarks to write, and guards the user's own servers. */
+export class Scratches {
+  private readonly throwaway: ThrowawayRedis;
+  private readonly inUse = new Map<Scratch, { owner: Connection | null; bytes: number }>();
+
+  constructor(private readonly settings: { readOnly: boolean; findRedis: () => Promise<string> }) {
+    this.throwaway = new ThrowawayRedis(settings.findRedis);
+  }
+
+  async open(request: ScratchRequest): Promise<Scratch> {
+    const { connection, bytes, keys } = request;
+    const owner = request.on === "connection" ? connection : null;
+    const { release, ...place } = owner ? await this.ownServer(request) : await this.throwaway.borrow();
+    const { database } = place;
+    const prefix = `${SCRATCH_PREFIX}${randomBytes(4).toString("hex")}:`;
+    const leave = () => this.inUse.delete(scratch) && release();
+    const scratch: Scratch = {
+      ...place,
+      isOwnServer: owner !== null,
+      prefix,
+      ttlMs: SCRATCH_TTL_MS,
+      check: async (more = 0) => {
+        if (owner) this.requireWritable(owner);
+        await requireRoom(database, more);
+      },
+      close: cached(Number.POSITIVE_INFINITY, () => {
+        const known = keys?.(prefix).map((key) => Buffer.from(key));
+        const paced = owner !== null && isPaced(owner);
+        return (known ? unlink(database, known) : sweep(database, prefix, paced)).finally(leave);
+      }),
+    };
+    // Runs that began earlier may not have written their share yet.
+    this.inUse.set(scratch, { owner, bytes });
+    const claims = [...this.inUse.values()].filter((claim) => claim.owner === owner);
+    await scratch.check(claims.reduce((sum, claim) => sum + claim.bytes, 0)).catch((error) => {
+      leave();
+      throw error;
+    });
+    return scratch;
+  }
+
+  async close(): Promise<void> {
+    const onOwnServers = [...this.inUse.keys()].filter(({ isOwnServer }) => isOwnServer);
+    await Promise.allSettled([...onOwnServers.map((scratch) => scratch.close()), this.throwaway.close()]);
+  }
+
+  private async ownServer({ connection, db, confirm }: ScratchRequest) {
+    this.requireWritable(connection);
+    if (!confirm) {
+      throw new HotsetError(
+        "confirm",
+        `This writes keys under ${SCRATCH_PREFIX} on "${connection.profile.name}". Pass confirm: true to go ahead.`,
+      );
+    }
+    const database = await connection.database(db);
+    const target = { ...connection.profile.target, db: database.db };
+    return { database, target, socketPath: null, release() {} };
+  }
+
+  private requireWritable(connection: Connection): void {
+    const reason = readOnlyReason(this.settings, connection);
+    if (reason) throw new HotsetError("read-only", `${reason} Use the throwaway Redis.`);
+  }
+}
