@@ -1,7 +1,7 @@
 "use client";
 
 import { useInfiniteQuery, useQuery } from "@tanstack/react-query";
-import { Check, CheckCheck, Trash2 } from "lucide-react";
+import { Check, CheckCheck, type LucideIcon, Trash2 } from "lucide-react";
 import { api } from "@/components/api";
 import { Button } from "@/components/ui/button";
 import { BytesText } from "@/components/ui/bytes-text";
@@ -32,7 +32,27 @@ export const countColumn = <Id extends string>(
   cell: ({ [id]: count }) => (count === null ? "unknown" : formatCount(count)),
 });
 
-const ACTIONS_HEADER = <span className="sr-only">Actions</span>;
+function actionColumn<Row>(
+  { offReason, onChange }: GroupProps,
+  icon: LucideIcon,
+  label: string,
+  changeOf: (row: Row) => GroupChange,
+): Column<Row> {
+  return {
+    id: "action",
+    header: <span className="sr-only">Action</span>,
+    width: "28px",
+    cell: (row) => (
+      <Button
+        variant="ghost"
+        icon={icon}
+        label={label}
+        offReason={offReason}
+        onClick={() => onChange(changeOf(row))}
+      />
+    ),
+  };
+}
 
 const IDLE: Column<{ idleMs: number }> = {
   id: "idle",
@@ -42,7 +62,8 @@ const IDLE: Column<{ idleMs: number }> = {
   cell: ({ idleMs }) => formatDuration(idleMs),
 };
 
-export function PendingEntries({ group, offReason, onChange }: GroupProps) {
+export function PendingEntries(props: GroupProps) {
+  const { group } = props;
   const query = useInfiniteQuery(
     api.keys.readPending.infiniteQueryOptions(
       { ...useKey(), group },
@@ -79,20 +100,10 @@ export function PendingEntries({ group, offReason, onChange }: GroupProps) {
                 },
                 IDLE,
                 countColumn("Deliveries", "deliveries"),
-                {
-                  id: "actions",
-                  header: ACTIONS_HEADER,
-                  width: "28px",
-                  cell: ({ id }) => (
-                    <Button
-                      variant="ghost"
-                      icon={Check}
-                      label="Acknowledge"
-                      offReason={offReason}
-                      onClick={() => onChange({ action: "acknowledge", id })}
-                    />
-                  ),
-                },
+                actionColumn(props, Check, "Acknowledge", ({ id }: { id: string }) => ({
+                  action: "acknowledge",
+                  id,
+                })),
               ]}
             />
           </>
@@ -102,7 +113,8 @@ export function PendingEntries({ group, offReason, onChange }: GroupProps) {
   );
 }
 
-export function Consumers({ group, offReason, onChange }: GroupProps) {
+export function Consumers(props: GroupProps) {
+  const { group } = props;
   const query = useQuery(api.keys.readConsumers.queryOptions({ ...useKey(), group }, READ_ONCE));
   return (
     <QueryBoundary query={query}>
@@ -117,20 +129,10 @@ export function Consumers({ group, offReason, onChange }: GroupProps) {
               { id: "name", header: "Consumer", cell: ({ name }) => <BytesText bytes={name} /> },
               countColumn("Pending", "pending"),
               IDLE,
-              {
-                id: "actions",
-                header: ACTIONS_HEADER,
-                width: "28px",
-                cell: ({ name }) => (
-                  <Button
-                    variant="ghost"
-                    icon={Trash2}
-                    label="Remove consumer"
-                    offReason={offReason}
-                    onClick={() => onChange({ action: "removeConsumer", consumer: name })}
-                  />
-                ),
-              },
+              actionColumn(props, Trash2, "Remove consumer", ({ name }: { name: Bytes }) => ({
+                action: "removeConsumer",
+                consumer: name,
+              })),
             ]}
           />
         </>

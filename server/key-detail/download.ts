@@ -21,16 +21,18 @@ function streamString(handle: KeyHandle, size: number): ReadableStream<Uint8Arra
   const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
   const writer = writable.getWriter();
   const mayWatch = !handle.unavailable.WATCH;
+  let hasBegun = false;
   handle.database
-    .ownerOf(handle.key)
-    .then((node) =>
+    .withOwner(handle.key, (node) =>
       node.withLink(async (link) => {
+        if (hasBegun) throw new HotsetError("conflict", "The key moved while it was being downloaded.");
         const reader = mayWatch ? watchingReader(handle, link) : handle;
         for (let offset = 0; offset < size; offset += CHUNK_BYTES) {
           const range = await readRange(reader, offset, CHUNK_BYTES);
           const isLast = offset + CHUNK_BYTES >= size;
           if (range.size !== size || (isLast && mayWatch && !(await commit(link, []))))
             throw new HotsetError("conflict", "The value changed while it was being downloaded.");
+          hasBegun = true;
           await writer.write(range.data);
         }
         await writer.close();
