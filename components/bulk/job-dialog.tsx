@@ -9,9 +9,9 @@ import { JobProgress } from "@/components/ui/job-progress";
 import { Notice } from "@/components/ui/notice";
 import { useJob } from "@/components/ui/use-job";
 import { formatCount } from "@/lib/format";
-import type { Failures } from "@/lib/schemas/bulk";
+import { type Failures, MAX_PROBLEMS } from "@/lib/schemas/bulk";
 
-function Problems({ failed, problems }: Failures) {
+function Problems({ problems }: Failures) {
   if (problems.length === 0) return null;
   return (
     <>
@@ -32,7 +32,7 @@ function Problems({ failed, problems }: Failures) {
           </li>
         ))}
       </ul>
-      {failed > problems.length && (
+      {problems.length === MAX_PROBLEMS && (
         <p className="text-muted text-xs">The first {problems.length} problems are listed.</p>
       )}
     </>

@@ -1,6 +1,8 @@
 import { z } from "zod";
 import type { Bytes } from "@/lib/bytes";
 
+export const MAX_PROBLEMS = 100;
+
 /** Why one key or line was left out. */
 export interface BulkProblem {
   line?: number;
@@ -12,7 +14,7 @@ export interface Failures {
   failed: number;
   /** Sent, but the connection broke before the answer. */
   uncertain: number;
-  /** The first few. */
+  /** The first `MAX_PROBLEMS`. */
   problems: BulkProblem[];
 }
 

@@ -1,9 +1,8 @@
 import { toBytes, trimSplitCharacter } from "@/lib/bytes";
 import { HotsetError, hasCode } from "@/lib/errors";
-import type { BulkProblem, Failures } from "@/lib/schemas/bulk";
+import { type BulkProblem, type Failures, MAX_PROBLEMS } from "@/lib/schemas/bulk";
 import { RedisError } from "@/server/redis/reply";
 
-export const MAX_PROBLEMS = 100;
 const MAX_SHOWN_KEY_BYTES = 500;
 
 /** Enough of a name to know it by, in a result that is polled. */

@@ -10,11 +10,14 @@ export const FORMAT_NAME = "hotset-export";
 export const FORMAT_VERSION = 1;
 /** A key is split over lines far shorter than this, but one element of a collection cannot be. */
 export const MAX_LINE_BYTES = 64 * 1024 * 1024;
+const MAX_TEXT_WITH_NUL_BYTES = 1024;
 
 /** As `toBytes` and `fromBytes`, with Node's native codecs, since whole databases pass through here. */
 export function encodeBytes(data: Uint8Array): Bytes {
   const buffer = toBuffer(data);
-  return isUtf8(buffer) ? buffer.toString() : { base64: buffer.toString("base64") };
+  // JSON spends six bytes on a NUL, and a bitmap holds little else.
+  const isText = isUtf8(buffer) && !(buffer.length > MAX_TEXT_WITH_NUL_BYTES && buffer.includes(0));
+  return isText ? buffer.toString() : { base64: buffer.toString("base64") };
 }
 
 export const decodeBytes = (bytes: Bytes): Buffer =>
