@@ -1,8 +1,8 @@
-import keySlot from "cluster-key-slot";
 import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { toBytes } from "@/lib/bytes";
 import { readEvents } from "@/lib/sse";
+import { keySlot } from "@/server/redis/key-slot";
 import { asText, type Command } from "@/server/redis/reply";
 import { startApp, startRedis } from "@/server/testing/fixtures";
 import { eventFlags, openPubsub, subscriberCount } from "@/server/testing/pubsub";
@@ -107,12 +107,12 @@ describe.each(TOPOLOGIES)("on %s", (topology) => {
       await redis.sandbox.send(next, [
         "CLUSTER",
         "SETSLOT",
-        keySlot("moving"),
+        keySlot(Buffer.from("moving")),
         "IMPORTING",
         asText(await owner.send(["CLUSTER", "MYID"])),
       ]);
       for (const server of [next, ...others])
-        await redis.sandbox.send(server, ["CLUSTER", "SETSLOT", keySlot("moving"), "NODE", id]);
+        await redis.sandbox.send(server, ["CLUSTER", "SETSLOT", keySlot(Buffer.from("moving")), "NODE", id]);
       await untilHeard(stream, "moved", () => redis.run("SPUBLISH", "moving", "moved"));
       expect(stream.rows.at(-1)?.node).toBe(next.address);
       expect(stream.gaps).toEqual([expect.stringMatching(/moved/)]);

@@ -1,5 +1,5 @@
-import keySlot from "cluster-key-slot";
 import { describe, expect, test } from "vitest";
+import { keySlot } from "@/server/redis/key-slot";
 import { startRedis } from "@/server/testing/fixtures";
 import { TOPOLOGIES } from "@/server/testing/redis";
 import { asArray, asBuffer, asNumber, asText, RedisError } from "./reply";

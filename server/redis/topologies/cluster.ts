@@ -1,14 +1,13 @@
-import keySlot from "cluster-key-slot";
 import { HotsetError } from "@/lib/errors";
 import { formatAddress, parseAddress } from "@/lib/targets/address";
 import { ConnectError } from "@/server/redis/connect-error";
 import type { Deployment, Layout } from "@/server/redis/deployment";
-import { asArray, asNumber, asText, type Reply, toBuffer } from "@/server/redis/reply";
+import { keySlot, SLOT_COUNT } from "@/server/redis/key-slot";
+import { asArray, asNumber, asText, type Reply } from "@/server/redis/reply";
 import type { Server } from "@/server/redis/server";
 import { firstAnswer, keepFresh } from "./discovery";
 import type { ServerPool } from "./server-pool";
 
-const SLOT_COUNT = 16_384;
 const LAYOUT_MAX_AGE_MS = 1500;
 
 /** A node that announces no host means "the one you reached me at". */
@@ -41,7 +40,7 @@ function readSlots(reply: Reply, source: Server, pool: ServerPool): Layout {
     primaries: [...primaries],
     replicas: [...replicas],
     ownerOf(key) {
-      const slot = keySlot(toBuffer(key));
+      const slot = keySlot(key);
       const owner = owners[slot];
       if (!owner) throw new HotsetError("unreachable", `No node of the cluster serves slot ${slot}.`);
       return owner;
