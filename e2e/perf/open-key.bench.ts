@@ -106,15 +106,18 @@ test("opening large keys", async ({ startRedis, startHotset, page }) => {
   expect((await download.arrayBuffer()).byteLength).toBe(50 * MB);
   for (const key of ["string", "list", "hash"]) await api.call("keys.remove", { key, confirm: true });
 
-  const [slowest] = asArray((await redis.onEach("SLOWLOG", "GET", 10_000))[0])
+  const slowLog = asArray((await redis.onEach("SLOWLOG", "GET", 10_000))[0])
     .map(asArray)
     .map(([, , micros, words]) => ({
       ms: asNumber(micros) / 1000,
       command: asArray(words).slice(0, 2).map(asText).join(" "),
     }))
     .sort((a, b) => b.ms - a.ms);
-  report(`longest command (${slowest?.command ?? "none over 0.2 ms"})`, slowest?.ms ?? 0, "ms", {
-    atMost: 10,
-  });
+  // A list cannot give part of an element, so there the least that Redis can send is 4 MB.
+  for (const ofLargeList of [false, true]) {
+    const slowest = slowLog.find(({ command }) => command.endsWith("large-list") === ofLargeList);
+    const what = ofLargeList ? "longest command for a 4 MB element" : "longest other command";
+    report(`${what} (${slowest?.command ?? "none over 0.2 ms"})`, slowest?.ms ?? 0, "ms", { atMost: 10 });
+  }
   report("peak memory", memoryMb(hotset.pid, "peak"), "MB", { atMost: 300 });
 });
