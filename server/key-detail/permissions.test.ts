@@ -59,6 +59,12 @@ test("a user without transactions is told why, and can still delete", async () =
   expect(await stored()).toBe("null");
 });
 
+test("a user without MULTI alone is asked before a delete that cannot be undone", async () => {
+  const app = await startAs("~* +@all -multi");
+  await expect(app.change("remove", { key: "app:s" })).rejects.toMatchObject(refused("confirm", /multi/));
+  expect(await stored()).toBe("old");
+});
+
 test("read-only refuses every change, and reads", async () => {
   const app = await startAs("~* +@all", true);
   expect((await app.read("app:s")).value).toBe("old");

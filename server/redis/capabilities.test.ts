@@ -1,10 +1,13 @@
 import { expect, test } from "vitest";
+import type { Unavailable } from "@/lib/capabilities";
 import { startApp, startRedis } from "@/server/testing/fixtures";
 
 async function probe(config: string[], login = "") {
   const redis = await startRedis("single", { config });
   const app = await startApp(`redis://${login}${redis.address}`);
-  const { unavailable } = await app.call("connections.capabilities");
+  const found = await app.call<{ unavailable: Unavailable }>("connections.capabilities");
+  // These two depend on the installed server's version and modules.
+  const { HPTTL: _, "JSON.SET": __, ...unavailable } = found.unavailable;
   return { redis, app, unavailable };
 }
 
