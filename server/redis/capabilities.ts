@@ -8,7 +8,8 @@ import { asText, type Command, RedisError, type Reply } from "./reply";
  * So each probe is queued and then discarded: nothing runs, and no special permission is needed.
  */
 
-const NAMES = Object.keys(PROBES) as ProbedCommand[];
+/** WATCH is never queued, so it is really run, on the probe's own link, where the ledger sees it. */
+const NAMES = (Object.keys(PROBES) as ProbedCommand[]).filter((name) => name !== "WATCH");
 
 function probeOf(name: ProbedCommand): Command {
   const [command = name, ...subcommand] = name.split(" ");
@@ -35,15 +36,7 @@ async function beginQueueing(link: Link): Promise<boolean> {
 }
 
 /** Probes that are safe to really run: they read no key and print little. */
-const HARMLESS: ProbedCommand[] = [
-  "INFO",
-  "DBSIZE",
-  "SCAN",
-  "MEMORY USAGE",
-  "CONFIG GET",
-  "SLOWLOG GET",
-  "WATCH",
-];
+const HARMLESS: ProbedCommand[] = ["INFO", "DBSIZE", "SCAN", "MEMORY USAGE", "CONFIG GET", "SLOWLOG GET"];
 
 function readReasons(names: ProbedCommand[], replies: Reply[]): Unavailable {
   const unavailable: Unavailable = {};
@@ -56,11 +49,14 @@ function readReasons(names: ProbedCommand[], replies: Reply[]): Unavailable {
 
 export async function probeCapabilities(node: RedisNode): Promise<Unavailable> {
   const link = await node.server.openLink(node.db);
+  let watch: Unavailable;
   try {
-    if (await beginQueueing(link)) return readReasons(NAMES, await link.untracked(NAMES.map(probeOf)));
+    watch = readReasons(["WATCH"], await link.pipeline([probeOf("WATCH")]));
+    if (await beginQueueing(link))
+      return { ...watch, ...readReasons(NAMES, await link.untracked(NAMES.map(probeOf))) };
   } finally {
     // Closing discards the transaction, also for a user who may not send DISCARD.
     link.close();
   }
-  return readReasons(HARMLESS, await node.withLink((own) => own.pipeline(HARMLESS.map(probeOf))));
+  return { ...watch, ...readReasons(HARMLESS, await node.pipeline(HARMLESS.map(probeOf))) };
 }
