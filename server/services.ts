@@ -11,6 +11,7 @@ import { Metrics } from "@/server/metrics/metrics";
 import { LiveViews } from "@/server/monitor/live-views";
 import { Hubs } from "@/server/pubsub/hub";
 import { Scratches } from "@/server/scratch/scratch";
+import { Traces } from "@/server/traces/traces";
 import { Transfers } from "@/server/transfer/transfers";
 
 export interface Settings {
@@ -36,6 +37,7 @@ export async function startServices(settings: Settings) {
     registry,
     jobs,
     transfers: new Transfers(jobs),
+    traces: new Traces(),
     metrics,
     recordings: new Recordings(jobs),
     reports: new Reports(registry, settings.dataDir),

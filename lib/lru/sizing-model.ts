@@ -1,12 +1,11 @@
 import { EXACT_KEYS, type Sizing } from "@/lib/schemas/sizing";
 import { Distances, type MissKind } from "./distances";
 import { KeySample, NOT_SAMPLED } from "./key-sample";
-import { MinHeap } from "./min-heap";
+import { Lifetimes, NEVER } from "./lifetimes";
 import { RecencyStack } from "./recency-stack";
 import { BUCKET_BYTES, type ServerMemory, TTL_BYTES } from "./redis-memory";
 import { type Observed, sizingCurve } from "./sizing-curve";
 
-export const NEVER = Number.POSITIVE_INFINITY;
 /** Until the server or a write has told of any size. */
 const FALLBACK_KEY_BYTES = 256;
 
@@ -46,11 +45,7 @@ export class SizingModel {
   private readonly stack: RecencyStack;
   private readonly states: Uint8Array;
   private readonly dbs: Int32Array;
-  private readonly deadlines: Float64Array;
-  /** The deadline that it would have in a cache that never evicted it, and so never saw it refilled. */
-  private readonly keptDeadlines: Float64Array;
-  /** Each key with a deadline is here, at that time or an earlier one. */
-  private readonly expiries = new MinHeap();
+  private readonly lifetimes: Lifetimes;
   private readonly unit: Sizing["unit"];
   private readonly server: ServerMemory | null;
   private readonly roomBytes: number;
@@ -67,10 +62,12 @@ export class SizingModel {
     this.stack = new RecencyStack(maxKeys);
     this.states = new Uint8Array(maxKeys);
     this.dbs = new Int32Array(maxKeys);
-    this.deadlines = new Float64Array(maxKeys);
-    this.keptDeadlines = new Float64Array(maxKeys);
+    this.lifetimes = new Lifetimes(maxKeys);
     this.sample = new KeySample(maxKeys, (dropped, keptShare) => {
-      for (const key of dropped) this.states[key] = UNSEEN;
+      for (const key of dropped) {
+        this.states[key] = UNSEEN;
+        this.lifetimes.clear(key);
+      }
       this.stack.thin(dropped, keptShare);
     });
   }
@@ -80,6 +77,11 @@ export class SizingModel {
     this.current = this.sample.find(db, data, start, end);
     if (this.current !== NOT_SAMPLED) this.dbs[this.current] = db;
     return this;
+  }
+
+  /** Whether a cache without a limit would have the key. */
+  get isHeld(): boolean {
+    return this.holds(this.current);
   }
 
   /** @param isThere Whether Redis has the key, as far as is known. It matters for keys that the model lacks. */
@@ -97,15 +99,15 @@ export class SizingModel {
     }
     const distance = stack.weightAbove(key) * scale + stack.weightOf(key);
     const wasEvicted = distance > this.roomBytes;
-    const hasLapsed = wasEvicted && (this.keptDeadlines[key] ?? NEVER) <= this.nowMs;
-    if (hasLapsed) distances.addMiss("expired", stack.depth * scale, scale);
+    if (this.lifetimes.missesAnyway(key, this.nowMs, wasEvicted))
+      distances.addMiss("expired", stack.depth * scale, scale);
     else distances.addRepeat(distance, stack.depth * scale, scale);
     this.use(key, bytes);
-    states[key] = wasEvicted && !hasLapsed ? REFILLING : HELD;
+    states[key] = wasEvicted ? REFILLING : HELD;
     return this;
   }
 
-  /** Keeps the key's TTL, as HSET does. For a plain SET, follow it with `expireAt(NEVER)`. */
+  /** Keeps the key's TTL, as HSET does. For a plain SET, follow it with `expireAt(Infinity)`. */
   write(bytes = 0): this {
     const key = this.current;
     if (key === NOT_SAMPLED) return this;
@@ -118,16 +120,15 @@ export class SizingModel {
   expireAt(deadlineMs: number): this {
     const key = this.current;
     if (!this.holds(key)) return this;
-    if (this.states[key] !== REFILLING) this.keptDeadlines[key] = deadlineMs;
-    this.states[key] = HELD;
-    const before = this.deadlines[key] ?? NEVER;
-    this.deadlines[key] = deadlineMs;
-    if (deadlineMs <= this.nowMs) this.drop(key, EXPIRED);
-    else if (deadlineMs < before) this.queue(key);
-    if (this.holds(key) && this.unit === "bytes" && (before === NEVER) !== (deadlineMs === NEVER)) {
-      const change = before === NEVER ? TTL_BYTES : -TTL_BYTES;
-      this.stack.moveToTop(key, this.stack.weightOf(key) + change);
+    if (deadlineMs <= this.nowMs) {
+      this.drop(key, EXPIRED);
+      return this;
     }
+    const ttlsGained = Number(deadlineMs < NEVER) - Number(this.lifetimes.hasTtl(key));
+    this.lifetimes.set(key, this.nowMs, deadlineMs, this.states[key] === REFILLING);
+    this.states[key] = HELD;
+    if (ttlsGained !== 0 && this.unit === "bytes")
+      this.stack.moveToTop(key, this.stack.weightOf(key) + ttlsGained * TTL_BYTES);
     return this;
   }
 
@@ -146,6 +147,11 @@ export class SizingModel {
   hitsAt(sizes: number[]): number[] {
     const hits = this.distances.hits();
     return sizes.map((size) => Math.round(hits[this.distances.bucketOf(size)] ?? 0));
+  }
+
+  /** The powers of two up to the size that holds every key; they need no marks. */
+  usualSizes(): number[] {
+    return Array.from({ length: Math.ceil(Math.log2(this.distances.deepest)) + 1 }, (_, power) => 2 ** power);
   }
 
   /** Cheap enough to call at each poll. Without `observed`, the curve is of a cache that starts empty. */
@@ -178,8 +184,7 @@ export class SizingModel {
   private use(key: number, bytes: number): void {
     if (!this.holds(key)) {
       this.states[key] = HELD;
-      this.deadlines[key] = NEVER;
-      this.keptDeadlines[key] = NEVER;
+      this.lifetimes.clear(key);
     }
     this.stack.moveToTop(key, this.unit === "keys" ? 1 : this.weigh(key, bytes));
   }
@@ -191,7 +196,7 @@ export class SizingModel {
       const average = sized.keys > 0 ? Math.ceil(sized.bytes / sized.keys) : FALLBACK_KEY_BYTES;
       return before || Math.max(BUCKET_BYTES, average);
     }
-    const weight = Math.ceil(bytes) + BUCKET_BYTES + (this.deadlines[key] === NEVER ? 0 : TTL_BYTES);
+    const weight = Math.ceil(bytes) + BUCKET_BYTES + (this.lifetimes.hasTtl(key) ? TTL_BYTES : 0);
     if (weight !== before) {
       sized.keys++;
       sized.bytes += weight;
@@ -201,27 +206,13 @@ export class SizingModel {
 
   private drop(key: number, state: number): void {
     this.stack.remove(key);
+    this.lifetimes.clear(key);
     this.states[key] = state;
-  }
-
-  private queue(key: number): void {
-    const { expiries, deadlines } = this;
-    expiries.push(deadlines[key] ?? NEVER, key);
-    if (expiries.size <= 2 * deadlines.length) return;
-    // Keys that were deleted, or given an earlier deadline, have left entries behind.
-    expiries.clear();
-    deadlines.forEach((deadlineMs, each) => {
-      if (this.holds(each) && deadlineMs < NEVER) expiries.push(deadlineMs, each);
-    });
   }
 
   private advance(nowMs: number): void {
     this.nowMs = nowMs;
-    while (this.expiries.lowest <= nowMs) {
-      const key = this.expiries.pop();
-      const deadlineMs = this.holds(key) ? (this.deadlines[key] ?? NEVER) : NEVER;
-      if (deadlineMs <= nowMs) this.drop(key, EXPIRED);
-      else if (deadlineMs < NEVER) this.expiries.push(deadlineMs, key);
-    }
+    for (let key = this.lifetimes.nextExpired(nowMs); key >= 0; key = this.lifetimes.nextExpired(nowMs))
+      this.drop(key, EXPIRED);
   }
 }

@@ -6,7 +6,11 @@ export const EXACT_KEYS = 200_000;
 /** With fewer reads, chance alone moves a ratio by several points. */
 export const MIN_SIZING_READS = 500;
 
+/** As sent, and again when unpacked. */
 export const MAX_TRACE_BYTES = 1024 ** 3;
+export const MAX_TRACE_LINES = 25_000_000;
+const MAX_TRACE_SIZES = 1000;
+const MIN_SAMPLE_KEYS = 100;
 
 const pointSchema = z.object({
   size: z.number(),
@@ -61,6 +65,22 @@ export const sizingSchema = z.object({
 
 export type Sizing = z.infer<typeof sizingSchema>;
 export type SizingPoint = z.infer<typeof pointSchema>;
+
+/** The query of POST /api/traces. */
+export const traceOptionsSchema = z.object({
+  sizes: z
+    .string()
+    .regex(/^\s*\d{1,14}\s*(,\s*\d{1,14}\s*)*$/, "Give whole numbers of keys, such as 500,1000")
+    .transform((list) => list.split(",").map(Number))
+    .pipe(z.array(z.number().min(1, "A cache holds at least one key")).max(MAX_TRACE_SIZES))
+    .optional(),
+  format: z.enum(["keys", "monitor"]).optional(),
+  /** A CSV column's heading, or its number from 1. */
+  column: z.string().max(200).optional(),
+  maxKeys: z.coerce.number().int().min(MIN_SAMPLE_KEYS).max(EXACT_KEYS).optional(),
+});
+
+export type TraceOptions = z.infer<typeof traceOptionsSchema>;
 
 export interface TraceResult {
   format: "keys" | "csv" | "monitor";

@@ -4,6 +4,7 @@ import { downloadRoute } from "./routes/download";
 import { monitorRoutes } from "./routes/monitor";
 import { pubsubStreamRoute } from "./routes/pubsub-stream";
 import { loginRoute, logoutRoute, sessionRoute } from "./routes/session";
+import { tracesRoute } from "./routes/traces";
 import { trafficCaptureRoute } from "./routes/traffic";
 import { exportRoute, importRoute } from "./routes/transfer";
 
@@ -12,6 +13,7 @@ export const ROUTES: Route[] = [
   exportRoute,
   importRoute,
   trafficCaptureRoute,
+  tracesRoute,
   loginRoute,
   logoutRoute,
   sessionRoute,

@@ -1,5 +1,5 @@
 import { HotsetError } from "@/lib/errors";
-import { formatSize } from "@/lib/format";
+import { formatCount, formatSize } from "@/lib/format";
 import { type ByteSource, textChunks } from "./text-stream";
 
 export interface Line {
@@ -13,8 +13,8 @@ const LF = 0x0a;
 const CR = 0x0d;
 const DEFAULT_MAX_LINE_BYTES = 1024 * 1024;
 
-function isBlank(bytes: Buffer): boolean {
-  for (let at = 0; at < bytes.length; at++) if (bytes[at] !== 0x20 && bytes[at] !== 9) return false;
+function isBlank(data: Buffer, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if (data[at] !== 0x20 && data[at] !== 9) return false;
   return true;
 }
 
@@ -35,49 +35,77 @@ async function* withLineFeeds(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buf
   }
 }
 
-/**
- * The lines of a text file as people save it: with a byte-order mark, in UTF-16, with CRLF, or gzipped.
- * Blank lines are left out. They come in batches, because awaiting each line would cost more than reading
- * it, and the source is read only as fast as they are taken.
- */
-export async function* readLines(
+/** A line as a range of `data`, without its ending. */
+export type LineVisitor = (data: Buffer, start: number, end: number, number: number) => void;
+
+interface LineLimits {
+  maxLineBytes?: number;
+  maxLines?: number;
+}
+
+/** Pauses after each chunk's lines, and before it refuses the file. */
+async function* scan(
   source: ByteSource,
-  { maxLineBytes = DEFAULT_MAX_LINE_BYTES } = {},
-): AsyncGenerator<Line[]> {
+  visit: LineVisitor,
+  { maxLineBytes = DEFAULT_MAX_LINE_BYTES, maxLines = Number.POSITIVE_INFINITY }: LineLimits,
+): AsyncGenerator<void> {
   let number = 1;
   let unfinished: Buffer[] = [];
   let unfinishedBytes = 0;
 
-  function finish(last: Buffer, lines: Line[]): void {
-    let bytes = last;
+  function finish(data: Buffer, start: number, last: number): void {
     if (unfinished.length > 0) {
-      bytes = Buffer.concat([...unfinished, last]);
+      const whole = Buffer.concat([...unfinished, data.subarray(start, last)]);
       unfinished = [];
       unfinishedBytes = 0;
+      finish(whole, 0, whole.length);
+      return;
     }
-    while (bytes[bytes.length - 1] === CR) bytes = bytes.subarray(0, -1);
-    if (!isBlank(bytes)) lines.push({ number, bytes });
+    let end = last;
+    while (end > start && data[end - 1] === CR) end--;
+    if (!isBlank(data, start, end)) visit(data, start, end, number);
     number++;
   }
 
-  for await (const chunk of withLineFeeds(textChunks(source))) {
-    const lines: Line[] = [];
+  function split(chunk: Buffer): void {
     let start = 0;
     for (let end = chunk.indexOf(LF); end >= 0; end = chunk.indexOf(LF, start)) {
       if (unfinishedBytes + end - start > maxLineBytes) break;
-      finish(chunk.subarray(start, end), lines);
+      finish(chunk, start, end);
       start = end + 1;
     }
-    if (lines.length > 0) yield lines;
     if (start < chunk.length) unfinished.push(chunk.subarray(start));
     unfinishedBytes += chunk.length - start;
+  }
+
+  for await (const chunk of withLineFeeds(textChunks(source))) {
+    split(chunk);
+    yield;
     if (unfinishedBytes > maxLineBytes)
       throw new HotsetError(
         "limit",
         `Line ${number} is longer than the limit of ${formatSize(maxLineBytes)}.`,
       );
+    if (number - 1 > maxLines)
+      throw new HotsetError("limit", `The file is longer than the limit of ${formatCount(maxLines)} lines.`);
   }
+  finish(Buffer.alloc(0), 0, 0);
+  yield;
+}
+
+/**
+ * The lines of a text file as people save it: with a byte-order mark, in UTF-16, with CRLF, or gzipped.
+ * Blank lines are left out. They come in batches, because awaiting each line would cost more than reading
+ * it, and the source is read only as fast as they are taken.
+ */
+export async function* readLines(source: ByteSource, limits: LineLimits = {}): AsyncGenerator<Line[]> {
   const lines: Line[] = [];
-  finish(Buffer.alloc(0), lines);
-  if (lines.length > 0) yield lines;
+  const keep: LineVisitor = (data, start, end, number) =>
+    lines.push({ number, bytes: data.subarray(start, end) });
+  for await (const _ of scan(source, keep, limits)) if (lines.length > 0) yield lines.splice(0);
+}
+
+/** The same lines, for millions of short ones: nothing is allocated for each. */
+export async function visitLines(source: ByteSource, visit: LineVisitor, limits: LineLimits = {}) {
+  for await (const _ of scan(source, visit, limits));
 }
