@@ -10,7 +10,7 @@ import { test } from "../support/fixtures";
 import { median, memoryMb, report } from "./measure";
 
 const GETS = 2_000_000;
-const ROUNDS = 3;
+const ROUNDS = 5;
 const STEADY_SECONDS = 5;
 
 async function flood(redis: TestRedis): Promise<void> {
@@ -58,6 +58,12 @@ test("monitor: two million GETs", async ({ startRedis, startHotset }) => {
   report("a bare socket that counts lines", median(rounds.map(({ bare }) => bare)), "lines/s");
   report("Hotset with a viewer, every command counted", median(rounds.map(({ rate }) => rate)), "lines/s");
   report("ratio", median(rounds.map(({ rate, bare }) => rate / bare)), "×", { atLeast: 0.85 });
+  const bareRates = rounds.map(({ bare }) => bare);
+  report(
+    "noise: the bare socket's best round over its worst",
+    Math.max(...bareRates) / Math.min(...bareRates),
+    "×",
+  );
   report("peak memory", memoryMb(hotset.pid, "peak"), "MB", { atMost: 250 });
   report("frames a second", Math.max(...rounds.map(({ frames }) => frames)), "", { atMost: 10 });
 });
