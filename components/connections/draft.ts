@@ -2,10 +2,11 @@ import { HotsetError } from "@/lib/errors";
 import { type Profile, type SecretField, type Target, targetSchema } from "@/lib/schemas/connection";
 import { parseOrExplain } from "@/lib/schemas/explain";
 import { DEFAULT_PORT, DEFAULT_SENTINEL_PORT, formatAddress, parseAddress } from "@/lib/targets/address";
-import { parseDb, parseMappings } from "@/lib/targets/parse-url";
+import { parseDb, parseMappings, parseSshHost, parseWeights } from "@/lib/targets/values";
 
 /** A target as the form holds it, with its lists and numbers as the text being typed. */
-export interface TargetDraft extends Omit<Target, "addresses" | "db" | "addressMap"> {
+export interface TargetDraft extends Omit<Target, "addresses" | "db" | "addressMap" | "weights"> {
+  weights: string;
   addresses: string;
   db: string;
   addressMap: string;
@@ -21,11 +22,20 @@ export interface DraftProps {
   change: (fields: Partial<Draft>) => void;
 }
 
+type TextField = { [K in keyof Draft]: string extends Draft[K] ? K : never }[keyof Draft];
+
+/** The props that tie a text box to a field of the draft. */
+export const bind = ({ draft, change }: DraftProps, field: TextField) => ({
+  value: draft[field],
+  onChange: ({ target }: { target: { value: string } }) => change({ [field]: target.value }),
+});
+
 export function toTargetDraft(target: Target): TargetDraft {
   return {
     ...target,
     addresses: target.addresses.join(", "),
     db: String(target.db),
+    weights: target.weights.join(", "),
     addressMap: target.addressMap.map(({ from, to }) => `${from}=${to}`).join("\n"),
   };
 }
@@ -66,5 +76,9 @@ export function toTarget(draft: TargetDraft): Target {
     service: draft.service.trim(),
     db: parseDb(draft.db.trim() || "0"),
     addressMap: parseMappings(draft.addressMap),
+    weights: draft.kind === "sharded" ? parseWeights(draft.weights) : [],
+    sshAddress: draft.sshAddress.trim() && parseSshHost(draft.sshAddress.trim()),
+    sshUsername: draft.sshUsername.trim(),
+    sshFingerprint: draft.sshFingerprint.trim(),
   });
 }

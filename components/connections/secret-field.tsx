@@ -6,7 +6,11 @@ import type { DraftProps } from "./draft";
 export function SecretField({ draft, change, field, label }: DraftProps & { field: Secret; label: string }) {
   const isKept = draft.keepSecrets.includes(field);
   const replace = (value: string) =>
-    change({ [field]: value, keepSecrets: draft.keepSecrets.filter((kept) => kept !== field) });
+    change({
+      [field]: value,
+      otherReadings: [],
+      keepSecrets: draft.keepSecrets.filter((kept) => kept !== field),
+    });
   const control = {
     value: draft[field],
     placeholder: isKept ? "Saved, and unchanged" : undefined,
@@ -19,7 +23,7 @@ export function SecretField({ draft, change, field, label }: DraftProps & { fiel
   );
   return (
     <Field label={label} hint={remove}>
-      {field === "tlsKey" ? (
+      {field === "tlsKey" || field === "sshKey" ? (
         <Textarea {...control} />
       ) : (
         <Input type="password" autoComplete="new-password" {...control} />

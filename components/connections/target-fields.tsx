@@ -1,13 +1,20 @@
 import { Checkbox, Field, Input, Select, Textarea } from "@/components/ui/inputs";
-import type { Draft, DraftProps } from "./draft";
+import { KINDS, type Target } from "@/lib/schemas/connection";
+import { bind, type DraftProps } from "./draft";
+import { KindFields } from "./kind-fields";
 import { SecretField } from "./secret-field";
 
-type TextField = { [K in keyof Draft]: string extends Draft[K] ? K : never }[keyof Draft];
-
-const bind = ({ draft, change }: DraftProps, field: TextField) => ({
-  value: draft[field],
-  onChange: ({ target }: { target: { value: string } }) => change({ [field]: target.value }),
-});
+const KIND_WORDS: Record<Target["kind"], { name: string; label: string; example: string }> = {
+  direct: { name: "Single or cluster", label: "Address", example: "host:port, or a socket's path" },
+  sentinel: { name: "Sentinel", label: "Sentinel addresses", example: "host:26379, host:26379" },
+  sharded: { name: "Predis sharding", label: "Shard addresses", example: "host:port, host:port" },
+  replicas: {
+    name: "Primary, replicas",
+    label: "Addresses, primary first",
+    example: "primary:port, replica:port",
+  },
+  webdis: { name: "Webdis", label: "Address", example: "host:7379" },
+};
 
 const PAIR = "grid gap-3 sm:grid-cols-2";
 
@@ -39,23 +46,26 @@ function TlsFields(props: DraftProps) {
 
 export function TargetFields(props: DraftProps) {
   const { draft, change } = props;
-  const isSentinel = draft.kind === "sentinel";
+  const words = KIND_WORDS[draft.kind];
   return (
     <>
       <div className="grid gap-3 sm:grid-cols-[9.5rem_1fr_4.5rem]">
         <Field label="Kind">
           <Select
             value={draft.kind}
-            onChange={({ target }) => change({ kind: target.value === "sentinel" ? "sentinel" : "direct" })}
+            onChange={({ target }) => change({ kind: KINDS.find((kind) => kind === target.value) })}
           >
-            <option value="direct">Single or cluster</option>
-            <option value="sentinel">Sentinel</option>
+            {KINDS.map((kind) => (
+              <option key={kind} value={kind}>
+                {KIND_WORDS[kind].name}
+              </option>
+            ))}
           </Select>
         </Field>
-        <Field label={isSentinel ? "Sentinel addresses" : "Address"}>
+        <Field label={words.label}>
           <Input
             className="font-mono placeholder:font-sans"
-            placeholder={isSentinel ? "host:26379, host:26379" : "host:port, or a socket's path"}
+            placeholder={words.example}
             {...bind(props, "addresses")}
           />
         </Field>
@@ -63,23 +73,20 @@ export function TargetFields(props: DraftProps) {
           <Input inputMode="numeric" {...bind(props, "db")} />
         </Field>
       </div>
-      {isSentinel && (
-        <div className="grid gap-3 sm:grid-cols-3">
-          <Field label="Service">
-            <Input placeholder="mymaster" {...bind(props, "service")} />
-          </Field>
-          <Field label="Sentinel user">
-            <Input placeholder="default" {...bind(props, "sentinelUsername")} />
-          </Field>
-          <SecretField {...props} field="sentinelPassword" label="Sentinel password" />
-        </div>
-      )}
+      <KindFields {...props} />
       <div className={PAIR}>
         <Field label="User">
           <Input placeholder="default" {...bind(props, "username")} />
         </Field>
         <SecretField {...props} field="password" label="Password" />
       </div>
+      <Field label="Key prefix">
+        <Input
+          className="font-mono placeholder:font-sans"
+          placeholder="None. What your client puts before every key"
+          {...bind(props, "prefix")}
+        />
+      </Field>
       <Checkbox checked={draft.tls} onChange={(tls) => change({ tls })}>
         Use TLS
       </Checkbox>

@@ -3,6 +3,7 @@ export type Endpoint = { host: string; port: number } | { path: string };
 
 export const DEFAULT_PORT = 6379;
 export const DEFAULT_SENTINEL_PORT = 26379;
+export const DEFAULT_SSH_PORT = 22;
 
 const HOST_AND_PORT = /^(?:\[([0-9a-f:.]+(?:%[\w.-]+)?)\]|([\p{L}\p{N}_][\p{L}\p{N}_.-]*))(?::(\d+))?$/iu;
 

@@ -1,7 +1,8 @@
 import { HotsetError } from "@/lib/errors";
 import type { Target } from "@/lib/schemas/connection";
 import { DEFAULT_PORT, formatAddress } from "./address";
-import { parseDb, parseUrl } from "./parse-url";
+import { parseUrl } from "./parse-url";
+import { parseDb } from "./values";
 
 /** Splits as a POSIX shell does, without expanding anything. */
 function shellWords(line: string): string[] {

@@ -36,7 +36,8 @@ export class Connection {
 
   /** A direct target counts as single until it has been reached. */
   get topology(): Topology {
-    return this.detected ?? (this.profile.target.kind === "sentinel" ? "sentinel" : "single");
+    const { kind } = this.profile.target;
+    return this.detected ?? (kind === "direct" ? "single" : kind);
   }
 
   readonly deployment = cached(Number.POSITIVE_INFINITY, async () => {

@@ -11,7 +11,15 @@ const MAX_SAVED_CONNECTIONS = 100;
 
 /** The same target gets the same id at each start, so that its history and bookmarks last. */
 function stableId({ target }: Profile): string {
-  const place = JSON.stringify([target.kind, target.addresses, target.service, target.db, target.username]);
+  const { kind, addresses, service, db, username, sshAddress, prefix } = target;
+  const place = JSON.stringify([
+    kind,
+    addresses,
+    service,
+    db,
+    username,
+    ...[sshAddress, prefix].filter(Boolean),
+  ]);
   return `cli-${createHash("sha256").update(place).digest("hex").slice(0, 8)}`;
 }
 

@@ -14,7 +14,8 @@ import { serveCrawler, serveCustomer } from "./visits";
 const WORKERS = 4;
 const VISITS_PER_SECOND = 90;
 /** Per primary. An empty cluster node or replicated primary already uses about 2 MB of it. */
-const LOW_MEMORY: Record<Topology, string> = { single: "12mb", sentinel: "12mb", cluster: "5mb" };
+/** For each primary. */
+const lowMemory = (topology: Topology) => (topology === "cluster" ? "5mb" : "12mb");
 const ENOUGH_MEMORY = "64mb";
 
 /** Two slow waves that never line up, and a crawler that comes by for 20 s in every 90. */
@@ -61,7 +62,7 @@ export interface Demo {
 /** Real throwaway Redis, with a simulated shop as its client. */
 export async function startDemo(binary: string, topology: Topology): Promise<Demo> {
   const sandbox = await Sandbox.start(binary, topology, {
-    config: [`maxmemory ${LOW_MEMORY[topology]}`, "maxmemory-policy allkeys-lru"],
+    config: [`maxmemory ${lowMemory(topology)}`, "maxmemory-policy allkeys-lru"],
   });
   const closing = new AbortController();
   const stop = () => {
@@ -86,7 +87,7 @@ export async function startDemo(binary: string, topology: Topology): Promise<Dem
     faults: shop.faults,
     async setFixed(fault, isFixed) {
       if (fault === "low-memory") {
-        const limit = isFixed ? ENOUGH_MEMORY : LOW_MEMORY[topology];
+        const limit = isFixed ? ENOUGH_MEMORY : lowMemory(topology);
         // People shut the demo's servers down to watch a failover; one that answers is enough.
         await Promise.any(
           sandbox.servers.map((server) => sandbox.send(server, ["CONFIG", "SET", "maxmemory", limit])),

@@ -49,10 +49,18 @@ async function detect(target: Target, options: ClientOptions): Promise<Deploymen
   }
 }
 
+type Opener = (target: Target, options: ClientOptions) => Deployment | Promise<Deployment>;
+
+const OPENERS: Partial<Record<Target["kind"], Opener>> = {
+  direct: detect,
+  sentinel: sentinelDeployment,
+};
+
 /** Finds out what kind of deployment the target is, and where its data lives. */
 export async function openDeployment(target: Target, options: ClientOptions): Promise<Deployment> {
-  const deployment =
-    target.kind === "sentinel" ? sentinelDeployment(target, options) : await detect(target, options);
+  const open = OPENERS[target.kind];
+  if (!open) throw new ConnectError("topology", `Hotset cannot open ${target.kind} targets.`, "unsupported");
+  const deployment = await open(target, options);
   try {
     await deployment.layout();
     return deployment;

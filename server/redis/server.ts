@@ -2,6 +2,7 @@ import type { Socket } from "node:net";
 import { HotsetError } from "@/lib/errors";
 import type { Target } from "@/lib/schemas/connection";
 import { mapAddress } from "@/lib/targets/address";
+import { describeReadings } from "@/lib/targets/readings";
 import { ConnectError, explainRefusal, explainSilence } from "./connect-error";
 import { dial } from "./dial";
 import { exchange } from "./exchange";
@@ -112,7 +113,10 @@ export class Server {
     if (!(reply instanceof RedisError)) return;
     const onlyPingIsOff =
       greeting[0] === "PING" && (reply.code === "forbidden" || reply.code === "unsupported");
-    if (!onlyPingIsOff) throw explainRefusal(this.dialled, isSentinel, reply);
+    if (onlyPingIsOff) return;
+    const refusal = explainRefusal(this.dialled, isSentinel, reply);
+    if (refusal.code === "auth") refusal.message += describeReadings(target.otherReadings);
+    throw refusal;
   }
 
   private async prepare(socket: Socket, db: number): Promise<void> {
