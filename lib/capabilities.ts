@@ -13,6 +13,7 @@ export const PROBES = {
   "CONFIG GET": ["databases"],
   "CONFIG SET": ["hotset-probe", ""],
   "CLIENT LIST": [],
+  "CLIENT KILL": ["ID", "no ID"],
   "SLOWLOG GET": ["0"],
   "PUBSUB CHANNELS": ["hotset:probe"],
   SET: ["hotset:probe", "", "XX"],

@@ -42,6 +42,16 @@ export class Reports {
     return { reports: this.unsaved.get(connection) ?? reports, problems };
   }
 
+  /** The newest report of this connection's own live traffic. Reads no more files than it must. */
+  async latestRecording(connection: Connection): Promise<Report | undefined> {
+    const isLive = ({ method }: Report) => method === "passive" || method === "exact";
+    for (const file of await this.files(connection)) {
+      const report = await file.read().catch(() => undefined);
+      if (report && isLive(report)) return report;
+    }
+    return this.unsaved.get(connection)?.find(isLive);
+  }
+
   async get(connection: Connection, id: string): Promise<Report> {
     const unsaved = this.unsaved.get(connection)?.find((report) => report.id === id);
     const report = unsaved ?? (await (await this.fileOf(connection, id))?.read());

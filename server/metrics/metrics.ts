@@ -39,6 +39,10 @@ export class Metrics {
     return (await required(this.samplers.get(connection))).vitals();
   }
 
+  async latestRound(connection: Connection) {
+    return (await required(this.samplers.get(connection))).latest;
+  }
+
   history(connection: Connection): Promise<History> {
     return required(this.histories.get(connection.id));
   }

@@ -81,6 +81,11 @@ export class Sampler {
     };
   }
 
+  /** Each node as of the last look; none while the deployment is out of reach. */
+  get latest(): Round | undefined {
+    return this.last;
+  }
+
   private async sample(): Promise<void> {
     try {
       const nodes = await (await this.connection.database()).nodes();

@@ -11,7 +11,7 @@ const SENTINEL_NAME = /^sentinel-[\da-f]{8}-(cmd|pubsub)$/;
 /** The commands that say who their sender is. */
 export const TELLING_COMMANDS = new Set(["CLIENT", "HELLO", "PUBLISH", "SUBSCRIBE", "RESTORE-ASKING"]);
 
-function originOf(name: string): Origin {
+export function originOf(name: string): Origin {
   if (name === CLIENT_NAME) return "hotset";
   return SENTINEL_NAME.test(name) ? "deployment" : "app";
 }

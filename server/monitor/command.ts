@@ -3,7 +3,7 @@ import type { CommandInfo } from "@/server/redis/command-table";
 import type { Words } from "@/server/redis/key-specs";
 
 /** What Redis itself shows in place of a secret. */
-const REDACTED = "(redacted)";
+export const REDACTED = "(redacted)";
 /** The words of a command are stored after that text. */
 export const FIRST_WORD_OFFSET = REDACTED.length;
 

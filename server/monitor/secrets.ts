@@ -3,9 +3,9 @@ import type { Words } from "@/server/redis/key-specs";
 /** Redis 7 hides most of these itself. Older servers, forks and their captures do not. */
 export const COMMANDS_WITH_SECRETS = new Set(["AUTH", "HELLO", "MIGRATE", "CONFIG", "ACL", "SENTINEL"]);
 
-const SECRET_SETTING = /pass|auth|secret|^(master|primary)user$/i;
+export const SECRET_SETTING = /pass|auth(?!-clients)|secret|token|^(master|primary)user$/i;
 /** Passwords and their hashes, added or removed. */
-const SECRET_RULE = /^[><#!]/;
+export const SECRET_RULE = /^[><#!]/;
 
 function isSecret(command: string, words: Words, at: number): boolean {
   const is = (position: number, word: string) => position > 0 && words.text(position).toUpperCase() === word;

@@ -1,4 +1,5 @@
 import type { Topology } from "@/lib/schemas/connection";
+import type { Member, SentinelGroup } from "@/lib/schemas/topology";
 import type { RedisError } from "./reply";
 import type { Server } from "./server";
 
@@ -14,6 +15,13 @@ export interface Redirect {
   asking: boolean;
 }
 
+export interface Failover {
+  /** Otherwise the deployment picks the replica, whichever is asked for. */
+  readonly takesChoice: boolean;
+  /** Returns once the request is accepted, which is before the roles change. */
+  start(primary: Member, replica: Member): Promise<void>;
+}
+
 /** What each topology implements. Features use it through `Database`. */
 export interface Deployment {
   readonly topology: Topology;
@@ -23,5 +31,10 @@ export interface Deployment {
   layout(): Promise<Layout>;
   /** Where to try a command that was declined with this error, or null if the error stands. */
   redirect(error: RedisError, from: Server): Promise<Redirect | null>;
+  /** Every data server that the deployment knows of, failed ones too. Without it, the layout is all. */
+  members?(): Promise<Member[]>;
+  sentinels?(): Promise<SentinelGroup>;
+  /** Absent where nothing can promote a replica. */
+  readonly failover?: Failover;
   close(): void;
 }

@@ -30,8 +30,14 @@ const QUERIES = new Set([
   "xinfo",
 ]);
 
-export function mayWrite([command]: Command): boolean {
+const QUERY_SUBCOMMANDS =
+  /^(config get|client list|slowlog (get|len)|latency (latest|history)|acl (list|log))$/;
+
+export function mayWrite([command, second]: Command): boolean {
   const name = command.toLowerCase();
+  const pair = typeof second === "string" && second.length < 10 ? `${name} ${second.toLowerCase()}` : name;
+  if (pair === "cluster failover" || pair === "sentinel failover") return true;
+  if (QUERY_SUBCOMMANDS.test(pair)) return false;
   return !QUERIES.has(name) && !(exists(name) && hasFlag(name, "readonly"));
 }
 

@@ -5,6 +5,7 @@ import type { Deployment, Layout } from "@/server/redis/deployment";
 import { keySlot, SLOT_COUNT } from "@/server/redis/key-slot";
 import { asArray, asNumber, asText, type Reply } from "@/server/redis/reply";
 import type { Server } from "@/server/redis/server";
+import { parseClusterNodes } from "./cluster-nodes";
 import { firstAnswer, keepFresh } from "./discovery";
 import type { ServerPool } from "./server-pool";
 
@@ -68,6 +69,25 @@ export function clusterDeployment(pool: ServerPool): Deployment {
       if (!kind) return null;
       if (kind === "MOVED") await layout.refresh().catch(() => {});
       return { server: pool.at(announced(host, Number(port), from)), asking: kind === "ASK" };
+    },
+    members: () =>
+      firstAnswer(sources, async (source) => {
+        const text = asText(await (await source.sharedLink(0)).send(["CLUSTER", "NODES"]));
+        const known = new Set(sources.map(({ address }) => address));
+        return parseClusterNodes(text, (ip, hostname, port) => {
+          // The layout uses whichever of the two the cluster prefers.
+          const byName = announced(hostname, port, source);
+          const byIp = announced(ip, port, source);
+          return hostname && known.has(byName) ? byName : byIp;
+        });
+      }),
+    failover: {
+      takesChoice: true,
+      async start(primary, replica) {
+        const link = await pool.at(replica.address).sharedLink(0);
+        // Without FORCE the replica waits for its primary's consent, which a failed one cannot give.
+        await link.send(["CLUSTER", "FAILOVER", ...(primary.health === "failed" ? ["FORCE"] : [])]);
+      },
     },
     close: () => pool.close(),
   };

@@ -6,6 +6,7 @@ import type { Sender } from "@/server/redis/link";
 import { asArray, asFields, asNumber, asText, RedisError, type Reply } from "@/server/redis/reply";
 import { type ClientOptions, Server } from "@/server/redis/server";
 import { firstAnswer, keepFresh } from "./discovery";
+import { readMembers, readSentinels } from "./sentinel-view";
 import { ServerPool } from "./server-pool";
 
 const LAYOUT_MAX_AGE_MS = 500;
@@ -72,6 +73,16 @@ export function sentinelDeployment(target: Target, options: ClientOptions): Depl
       if (!error.reply.startsWith("READONLY")) return null;
       const [server] = (await layout.refresh()).primaries;
       return server && server !== from ? { server, asking: false } : null;
+    },
+    members: () => firstAnswer(sentinels, (sentinel) => readMembers(sentinel, target.service)),
+    sentinels: () => firstAnswer(sentinels, (sentinel) => readSentinels(sentinel, target.service)),
+    failover: {
+      takesChoice: false,
+      async start() {
+        // Finds a sentinel that answers first, so that the request itself goes to only one.
+        const { sentinel } = await firstAnswer(sentinels, (each) => askSentinel(each, target.service));
+        await (await sentinel.sharedLink(0)).send(["SENTINEL", "FAILOVER", target.service]);
+      },
     },
     close() {
       pool.close();
