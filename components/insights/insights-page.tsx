@@ -5,9 +5,15 @@ import { useQueryState } from "nuqs";
 import { usePageHref } from "@/components/shell/use-connection";
 import { PageTitle } from "@/components/ui/panel";
 import { MemoryTab } from "./memory/memory-tab";
+import { CacheTab } from "./traffic/cache-tab";
+import { SizingTab } from "./traffic/sizing-tab";
 
 /** The first is the default. Each takes `TabProps`. */
-const TABS = [{ id: "memory", label: "Memory", Tab: MemoryTab }] as const;
+const TABS = [
+  { id: "cache", label: "Cache", Tab: CacheTab },
+  { id: "sizing", label: "Sizing", Tab: SizingTab },
+  { id: "memory", label: "Memory", Tab: MemoryTab },
+] as const;
 
 export function InsightsPage() {
   const pageHref = usePageHref();

@@ -2,6 +2,7 @@ import type { ReactNode } from "react";
 import type { Outputs } from "@/components/api";
 import { Legend } from "@/components/charts/series";
 import { TimeChart } from "@/components/charts/time-chart";
+import { TopFindings } from "@/components/insights/traffic/top-findings";
 import { Notice } from "@/components/ui/notice";
 import { Panel } from "@/components/ui/panel";
 import type { Mark, Point } from "@/lib/schemas/metrics";
@@ -66,6 +67,7 @@ export function Dashboard({ history, totals, latest, nodes }: DashboardProps) {
         {panel(HIT_RATIO, "h-52")}
         {panel(HITS_AND_MISSES, "h-52")}
       </div>
+      <TopFindings />
       <div className="grid gap-3 md:grid-cols-2 xl:grid-cols-3">
         {detailCharts(latest.maxMemory).map((chart) => panel(chart))}
         <TopCommands

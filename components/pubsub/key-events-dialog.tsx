@@ -8,6 +8,7 @@ import { ConfirmDialog } from "@/components/ui/confirm-dialog";
 import { Checkbox } from "@/components/ui/inputs";
 import { Notice } from "@/components/ui/notice";
 import { keyEventChannel, PRESET_EVENTS, type PresetEvent } from "@/lib/schemas/pubsub";
+import { SettingChanges } from "./setting-changes";
 import type { Topics } from "./use-topics";
 
 const MEANINGS: Record<PresetEvent, string> = {
@@ -23,18 +24,7 @@ function PlanNotice({ changes, refusal }: Outputs["pubsub"]["planKeyEvents"]) {
     const hope = "You can still listen, in case the server sends them already.";
     return <Notice tone="warn">{changes ? refusal.message : `${refusal.message} ${hope}`}</Notice>;
   }
-  return (
-    <Notice tone="warn" className="items-start py-2 [&>svg]:mt-0.5">
-      This changes <code>notify-keyspace-events</code>:
-      <ul className="my-1.5 max-h-32 overflow-y-auto font-mono text-xs">
-        {changes?.map(({ node, from, to }) => (
-          <li key={node}>{`${node}  "${from}" → "${to}"`}</li>
-        ))}
-      </ul>
-      Redis then does a little more work for each such event. Hotset puts the setting back when you stop
-      listening, unless someone else has changed it by then.
-    </Notice>
-  );
+  return <SettingChanges changes={changes ?? []} />;
 }
 
 export function KeyEventsDialog({ topics, onClose }: { topics: Topics; onClose: (isChosen?: true) => void }) {

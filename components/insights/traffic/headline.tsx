@@ -1,0 +1,48 @@
+import { Stat, StatRow } from "@/components/ui/stat";
+import { formatCount, formatDuration, formatLatency, formatRate, plural } from "@/lib/format";
+import { perSecond } from "@/lib/insights/compare";
+import { differenceFromServer, formatRatio, METHOD_LABELS, readsIn } from "@/lib/insights/words";
+import { type Report, readsOf } from "@/lib/schemas/traffic";
+
+function ServerCheck({ report }: { report: Report }) {
+  const { server, method } = report;
+  const difference = differenceFromServer(report);
+  if (!server) {
+    return (
+      <Stat label="By Redis's counters" value="–">
+        {method === "capture" ? "A file has none" : "They could not be read"}
+      </Stat>
+    );
+  }
+  return (
+    <Stat label="By Redis's counters" value={formatRatio({ ...server, unknown: 0 })}>
+      {difference === null
+        ? plural(server.hits + server.misses, "look-up")
+        : `Hotset differs by ${difference} points`}
+    </Stat>
+  );
+}
+
+export function Headline({ report }: { report: Report }) {
+  const { method, unknown, writes, misses, lostMs, durationMs, server } = report;
+  const reads = readsIn(report);
+  const isScan = method === "scan";
+  return (
+    <StatRow>
+      <Stat label="Hit ratio" value={isScan && !server ? "unknown" : formatRatio(reads)}>
+        {isScan ? "From Redis's counters" : METHOD_LABELS[method]}
+        {unknown > 0 && `; ${formatCount(unknown)} unknown`}
+      </Stat>
+      {!isScan && <ServerCheck report={report} />}
+      {!isScan && (
+        <Stat label="Time lost to misses" value={formatLatency(lostMs)}>
+          {plural(misses, "miss", "misses")} in {formatDuration(durationMs)}
+        </Stat>
+      )}
+      <Stat label="Reads" value={formatCount(readsOf(reads))}>
+        {formatRate(perSecond(readsOf(reads), report))}
+        {!isScan && `, beside ${plural(writes, "write")}`}
+      </Stat>
+    </StatRow>
+  );
+}

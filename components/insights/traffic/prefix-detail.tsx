@@ -1,0 +1,98 @@
+import type { ReactNode } from "react";
+import { TimeChart } from "@/components/charts/time-chart";
+import { HIT_RATIO } from "@/components/overview/charts";
+import { ShareBar } from "@/components/ui/share-bar";
+import { bytesId } from "@/lib/bytes";
+import { formatCount, formatLatency, formatSize, plural } from "@/lib/format";
+import { CAUSE_WORDS, formatTtl } from "@/lib/insights/words";
+import { CAUSES, type PrefixTraffic, type Report, readsOf } from "@/lib/schemas/traffic";
+import { KeysLink } from "./subject";
+
+function Part({ title, children }: { title: ReactNode; children: ReactNode }) {
+  return (
+    <div className="min-w-0">
+      <h3 className="mb-1.5 flex gap-1.5 whitespace-nowrap text-muted text-xs leading-5">{title}</h3>
+      {children}
+    </div>
+  );
+}
+
+const SERIES = [
+  { label: "Hit ratio", colour: "var(--hit)", value: ({ ratio }: { ratio: number | null }) => ratio },
+];
+
+export function PrefixDetail({
+  row,
+  report: { startedAtMs, stepMs },
+}: {
+  row: PrefixTraffic;
+  report: Report;
+}) {
+  const { causes, misses, mostMissed, unknown, bytes, fillMs } = row;
+  const points = row.timeline.map(([hits, missed], step) => ({
+    atMs: startedAtMs + step * stepMs,
+    ratio: hits + missed > 0 ? hits / (hits + missed) : null,
+  }));
+  return (
+    <section
+      aria-label="Chosen prefix"
+      className="grid gap-x-8 gap-y-4 p-3 md:grid-cols-2 xl:grid-cols-[2fr_1fr_1fr]"
+    >
+      <div className="min-w-0 md:max-xl:col-span-2">
+        <Part
+          title={
+            <>
+              <KeysLink about={row} className="text-accent text-sm" /> hit ratio over time
+              {unknown > 0 && `, less ${formatCount(unknown)} unknown`}
+            </>
+          }
+        >
+          <p className="mb-2 text-muted text-xs md:hidden">
+            {plural(readsOf(row), "read")} · {plural(row.writes, "write")} · TTL {formatTtl(row)}
+            {bytes !== null && ` · ${formatSize(bytes)} each`}
+            {fillMs !== null && ` · ${formatLatency(fillMs)} to fill`}
+          </p>
+          <TimeChart
+            {...HIT_RATIO}
+            label="Hit ratio over time"
+            series={SERIES}
+            rows={points}
+            fromMs={startedAtMs}
+            toMs={startedAtMs + Math.max(1, points.length - 1) * stepMs}
+            className="-ml-3 h-38"
+          />
+        </Part>
+      </div>
+      <Part title="Why it misses">
+        <dl className="grid grid-cols-[auto_1fr_auto] items-center gap-x-3 gap-y-1">
+          {CAUSES.map((cause) => (
+            <div
+              key={cause}
+              title={CAUSE_WORDS[cause].meaning}
+              className={causes[cause] > 0 ? "contents" : "contents text-muted"}
+            >
+              <dt>{CAUSE_WORDS[cause].label}</dt>
+              <dd>
+                <ShareBar share={causes[cause] / Math.max(1, misses)} colour="var(--miss)" />
+              </dd>
+              <dd className="text-right tabular-nums">{formatCount(causes[cause])}</dd>
+            </div>
+          ))}
+        </dl>
+      </Part>
+      <Part title="Most missed">
+        {mostMissed.length === 0 && (
+          <p className="text-muted">{misses > 0 ? "No key stands out." : "No misses."}</p>
+        )}
+        <ul className="flex flex-col gap-1">
+          {mostMissed.map((key) => (
+            <li key={`${key.db} ${bytesId(key.key)}`} className="flex justify-between gap-3">
+              <KeysLink about={key} />
+              <span className="tabular-nums">{formatCount(key.misses)}</span>
+            </li>
+          ))}
+        </ul>
+      </Part>
+    </section>
+  );
+}

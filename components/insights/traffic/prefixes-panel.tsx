@@ -1,0 +1,132 @@
+import { useQueryState } from "nuqs";
+import { useState } from "react";
+import { BytesText } from "@/components/ui/bytes-text";
+import { cn } from "@/components/ui/cn";
+import { Panel } from "@/components/ui/panel";
+import { Segmented } from "@/components/ui/segmented";
+import { type Column, ROW_HEIGHT_PX, VirtualTable } from "@/components/ui/virtual-table";
+import { formatCount, formatLatency, formatSize } from "@/lib/format";
+import { CAUSE_WORDS, formatRatio, formatTtl, METHOD_LABELS } from "@/lib/insights/words";
+import { CAUSES, type PrefixTraffic, type Report, readsOf } from "@/lib/schemas/traffic";
+import { PrefixDetail } from "./prefix-detail";
+
+const SHOWN_ROWS = 10.5;
+const ORDERS = {
+  lost: ({ lostMs }: PrefixTraffic) => lostMs,
+  misses: ({ misses }: PrefixTraffic) => misses,
+  reads: readsOf,
+  writes: ({ writes }: PrefixTraffic) => writes,
+};
+
+/** Hits, misses and what is unknown, in the colours that they have everywhere. */
+function ReadsBar({ row }: { row: PrefixTraffic }) {
+  const parts = [
+    ["bg-hit", row.hits],
+    ["bg-line-strong", row.unknown],
+    ["bg-miss", row.misses],
+  ] as const;
+  return (
+    <span aria-hidden className="flex h-1.5 min-w-0 flex-1 overflow-hidden rounded-full">
+      {parts.map(([colour, count]) => (
+        <span key={colour} className={colour} style={{ flexGrow: count }} />
+      ))}
+    </span>
+  );
+}
+
+const dim = (text: string) => <span className="truncate text-muted">{text}</span>;
+const count = (value: number) => (value > 0 ? formatCount(value) : dim("0"));
+const figure = (id: string, width: number, cell: Column<PrefixTraffic>["cell"], wideOnly = true) => ({
+  id,
+  header: id,
+  width: `${width}px`,
+  numeric: true,
+  wideOnly,
+  cell,
+});
+
+function mainCause({ causes, misses }: PrefixTraffic): string {
+  const cause = CAUSES.reduce((most, other) => (causes[other] > causes[most] ? other : most));
+  return misses > 0 ? CAUSE_WORDS[cause].label : "";
+}
+
+const COLUMNS: Column<PrefixTraffic>[] = [
+  {
+    id: "prefix",
+    header: "Prefix",
+    width: "minmax(96px,2fr)",
+    cell: ({ prefix }) => <BytesText bytes={prefix} />,
+  },
+  figure("Reads", 64, (row) => count(readsOf(row))),
+  {
+    id: "bar",
+    header: <span className="sr-only">Hits and misses</span>,
+    width: "minmax(0,1fr)",
+    wideOnly: true,
+    cell: (row) => <ReadsBar row={row} />,
+  },
+  figure("Hit ratio", 60, (row) => (readsOf(row) > 0 ? formatRatio(row) : dim("–")), false),
+  figure("Misses", 56, ({ misses }) => count(misses), false),
+  {
+    id: "cause",
+    header: "Mostly",
+    width: "minmax(0,104px)",
+    wideOnly: true,
+    cell: (row) => dim(mainCause(row)),
+  },
+  figure("Writes", 60, ({ writes }) => count(writes)),
+  figure("TTL", 60, (row) => dim(formatTtl(row))),
+  figure("Size", 56, ({ bytes }) => dim(bytes === null ? "–" : formatSize(bytes))),
+  figure("Miss to fill", 68, ({ fillMs }) => dim(fillMs === null ? "–" : formatLatency(fillMs))),
+  figure(
+    "Time lost",
+    60,
+    ({ lostMs }) => (
+      <span className={cn(lostMs > 0 ? "font-medium" : "text-muted")}>
+        {lostMs > 0 ? formatLatency(lostMs) : "–"}
+      </span>
+    ),
+    false,
+  ),
+];
+
+export function PrefixesPanel({ report }: { report: Report }) {
+  const [order, setOrder] = useState<keyof typeof ORDERS>("lost");
+  const [prefix, choose] = useQueryState("prefix");
+  const rows = report.prefixes.toSorted((a, b) => ORDERS[order](b) - ORDERS[order](a));
+  const activeIndex = Math.max(
+    0,
+    rows.findIndex((row) => row.prefix === prefix),
+  );
+  const open = rows[activeIndex];
+  return (
+    <Panel
+      title="Hits and misses by prefix"
+      explanation={`${METHOD_LABELS[report.method]}, over every database. A hit is a read whose key existed. Time lost is the sum of the times from each miss to the write that filled it.`}
+      aside={
+        <Segmented
+          label="Sort by"
+          value={order}
+          options={["lost", "misses", "reads", "writes"]}
+          labels={{ lost: "Time lost", misses: "Misses", reads: "Reads", writes: "Writes" }}
+          onChange={setOrder}
+        />
+      }
+    >
+      <div
+        className="flex flex-col border-y"
+        style={{ height: (Math.min(rows.length, SHOWN_ROWS) + 1) * ROW_HEIGHT_PX + 2 }}
+      >
+        <VirtualTable
+          label="Prefixes"
+          rows={rows}
+          columns={COLUMNS}
+          rowKey={(row) => row.prefix}
+          activeIndex={activeIndex}
+          onActivate={(row) => choose(row.prefix)}
+        />
+      </div>
+      {open && <PrefixDetail row={open} report={report} />}
+    </Panel>
+  );
+}

@@ -1,0 +1,60 @@
+import Link from "next/link";
+import { LINK_CLASS } from "@/components/insights/memory/figures";
+import { useKeyHref } from "@/components/keys/use-key-href";
+import { usePageHref } from "@/components/shell/use-connection";
+import { Badge, type Tone } from "@/components/ui/badge";
+import { BytesText } from "@/components/ui/bytes-text";
+import { cn } from "@/components/ui/cn";
+import type { Finding, Subject } from "@/lib/schemas/traffic";
+
+type About = Subject["about"];
+
+export const nameOf = (about: About) => ("key" in about ? about.key : about.prefix);
+
+/** A key, or a family of them, on the Keys page of its own database. */
+export function KeysLink({ about, className }: { about: About; className?: string }) {
+  const keyHref = useKeyHref();
+  const pageHref = usePageHref();
+  const href =
+    "key" in about
+      ? keyHref(about.key, about.db)
+      : about.glob !== null && pageHref("/keys", { q: about.glob, db: String(about.db) });
+  if (!href) return <span className="truncate text-muted italic">Other prefixes</span>;
+  return (
+    <Link href={href} prefetch={false} className={cn(LINK_CLASS, className)}>
+      <BytesText bytes={nameOf(about)} />
+    </Link>
+  );
+}
+
+const SEVERITIES: Record<Finding["severity"], [Tone, string]> = {
+  high: ["danger", "High"],
+  medium: ["warn", "Medium"],
+  low: ["neutral", "Low"],
+};
+
+export function Severity({ finding }: { finding: Finding }) {
+  const [tone, label] = SEVERITIES[finding.severity];
+  return (
+    <Badge tone={tone} className="w-15 justify-center">
+      {label}
+    </Badge>
+  );
+}
+
+/** A finding in one line: how bad, what, and where. */
+export function FindingLine({ finding }: { finding: Finding }) {
+  const [first] = finding.subjects;
+  return (
+    <>
+      <Severity finding={finding} />
+      <span className="min-w-0 font-medium lg:truncate">{finding.title}</span>
+      {first && finding.kind !== "low-hit-ratio" && (
+        <BytesText
+          bytes={nameOf(first.about)}
+          className="ml-auto shrink-[9] pl-2 text-muted text-xs max-sm:hidden"
+        />
+      )}
+    </>
+  );
+}

@@ -1,0 +1,47 @@
+import { type Finding, type PrefixTraffic, type Report, readsOf } from "@/lib/schemas/traffic";
+import { hasVerdict } from "./words";
+
+export interface FindingChange {
+  /** "not judged" where one report had too little traffic, or none recorded, to raise it. */
+  state: "fixed" | "new" | "remains" | "not judged";
+  finding: Finding;
+}
+
+export interface PrefixChange {
+  prefix: string;
+  before: PrefixTraffic | undefined;
+  after: PrefixTraffic | undefined;
+}
+
+/** Recordings differ in length, so counts are compared as rates. */
+export const perSecond = (count: number, { durationMs }: Report) => (count * 1000) / Math.max(1, durationMs);
+
+export function compareFindings(before: Report, after: Report): FindingChange[] {
+  const has = ({ findings }: Report, { kind }: Finding) => findings.some((other) => other.kind === kind);
+  const isLive = ({ method }: Report) => method === "passive" || method === "exact";
+  const couldSee = (report: Report, other: Report) =>
+    hasVerdict(report) && (isLive(report) || report.method === other.method);
+  return [
+    ...before.findings
+      .filter((finding) => !has(after, finding))
+      .map(
+        (finding): FindingChange => ({ state: couldSee(after, before) ? "fixed" : "not judged", finding }),
+      ),
+    ...after.findings.map((finding): FindingChange => {
+      if (has(before, finding)) return { state: "remains", finding };
+      return { state: couldSee(before, after) ? "new" : "not judged", finding };
+    }),
+  ];
+}
+
+/** The prefixes that either report read, by how much their rate of misses changed. */
+export function comparePrefixes(before: Report, after: Report): PrefixChange[] {
+  const read = ({ prefixes }: Report) =>
+    new Map(prefixes.filter((row) => readsOf(row) > 0).map((row) => [row.prefix, row]));
+  const [earlier, later] = [read(before), read(after)];
+  const change = (row: PrefixChange) =>
+    Math.abs(perSecond(row.after?.misses ?? 0, after) - perSecond(row.before?.misses ?? 0, before));
+  return [...new Set([...later.keys(), ...earlier.keys()])]
+    .map((prefix) => ({ prefix, before: earlier.get(prefix), after: later.get(prefix) }))
+    .sort((a, b) => change(b) - change(a));
+}

@@ -1,0 +1,65 @@
+import { formatDuration, formatPercent } from "@/lib/format";
+import {
+  type Cause,
+  MIN_READS,
+  type PrefixTraffic,
+  type Reads,
+  type Report,
+  readsOf,
+} from "@/lib/schemas/traffic";
+
+/** So few unknown reads cannot move a ratio by more than this. */
+const NEGLIGIBLE_SHARE = 0.01;
+
+export const METHOD_LABELS: Record<Report["method"], string> = {
+  passive: "Inferred",
+  exact: "Exact",
+  capture: "Inferred from a file",
+  scan: "Scan only",
+};
+
+export const CAUSE_WORDS: Record<Cause, { label: string; meaning: string }> = {
+  neverWritten: { label: "Never written", meaning: "Absent at the start, and nothing wrote it." },
+  cold: { label: "Not yet written", meaning: "Absent at the start, and written after the miss." },
+  expired: { label: "Expired", meaning: "Its TTL ran out." },
+  evicted: { label: "Evicted", meaning: "Redis removed it to free memory." },
+  deleted: { label: "Deleted", meaning: "A client removed it." },
+  unknown: { label: "Unknown", meaning: "It was gone, and nothing showed why." },
+};
+
+/** Null without reads, or where too many are unknown for one figure. */
+export function ratioOf(reads: Reads): number | null {
+  const all = readsOf(reads);
+  return all > 0 && reads.unknown <= NEGLIGIBLE_SHARE * all ? reads.hits / (reads.hits + reads.misses) : null;
+}
+
+/** Unknown reads make it a range, since each may have been either. */
+export function formatRatio(reads: Reads): string {
+  const all = readsOf(reads);
+  const ratio = ratioOf(reads);
+  if (ratio !== null) return formatPercent(ratio);
+  if (all === reads.unknown) return all === 0 ? "no reads" : "unknown";
+  return `${Math.floor((100 * reads.hits) / all)}–${Math.ceil((100 * (all - reads.misses)) / all)}%`;
+}
+
+export const formatTtl = ({ ttlMs, isPersistent }: PrefixTraffic) =>
+  ttlMs !== null ? formatDuration(ttlMs) : isPersistent ? "none" : "–";
+
+/** Without MONITOR, the server's counters are all that is known of the reads. */
+export const readsIn = (report: Report): Reads =>
+  report.method === "scan" && report.server ? { ...report.server, unknown: 0 } : report;
+
+export const hasVerdict = (report: Report) => readsOf(readsIn(report)) >= MIN_READS;
+
+/** In points. */
+export function formatChange(before: number, after: number): string {
+  const points = ((after - before) * 100).toFixed(1);
+  return Number(points) === 0 ? "0.0" : Number(points) > 0 ? `+${points}` : `−${points.slice(1)}`;
+}
+
+/** Hotset's ratio less the server's, before any misses were taken over from the server's counter. */
+export function differenceFromServer({ hits, misses, unknown, allottedMisses, server, method }: Report) {
+  if (!server || method === "scan" || server.hits + server.misses === 0) return null;
+  const own = ratioOf({ hits: hits + allottedMisses, misses: misses - allottedMisses, unknown });
+  return own === null ? null : formatChange(server.hits / (server.hits + server.misses), own);
+}
