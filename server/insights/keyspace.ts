@@ -52,7 +52,7 @@ export class Keyspace {
   constructor(
     private readonly listing: Listing,
     private readonly families: Families,
-    private readonly capacity = MAX_FOLLOWED_KEYS,
+    readonly capacity = MAX_FOLLOWED_KEYS,
   ) {}
 
   private find(name: KeyName): KeyState | undefined {

@@ -3,7 +3,6 @@ import type { ServerMemory } from "@/lib/lru/redis-memory";
 import type { BigKey } from "@/lib/schemas/memory";
 import type { Report } from "@/lib/schemas/traffic";
 import { findAll } from "./findings/find-all";
-import { MAX_FOLLOWED_KEYS } from "./keyspace";
 import { describeFamilies, type FamilyFacts, MAX_PREFIXES } from "./prefixes";
 import type { Recorder } from "./recorder";
 
@@ -31,7 +30,7 @@ export function buildReport(recorder: Recorder, circumstances: Circumstances): R
   const active = families.filter((family) => family.reads + family.writes > 0);
   const limits = [
     recorder.keyspace.isFull &&
-      `Only the first ${formatCount(MAX_FOLLOWED_KEYS)} keys were followed one by one. For the others, ${recorder.isExact ? "causes and fill times are" : "hit or miss is"} unknown.`,
+      `Only the first ${formatCount(recorder.keyspace.capacity)} keys were followed one by one. For the others, ${recorder.isExact ? "causes and fill times are" : "hit or miss is"} unknown.`,
     active.some(({ glob }) => glob === null) &&
       `Prefixes beyond the busiest ${MAX_PREFIXES}, and names that fit none, are summed as "(other)".`,
   ];
