@@ -32,6 +32,7 @@ async function viewProduct({ redis, random, userId }: Visit): Promise<string> {
   await quoteShipping(redis, random);
   await redis.run("LPUSH", `user:${userId}:recent`, id);
   await redis.run("LTRIM", `user:${userId}:recent`, 0, 9);
+  await redis.run("EXPIRE", `user:${userId}:recent`, 3600 + randomInt(random, 3600));
   return `/products/${id}`;
 }
 

@@ -1,14 +1,16 @@
 import type { Cause } from "@/lib/schemas/traffic";
 import { type Effect, KEEP_TTL, NO_TTL } from "./effects";
 import type { Families } from "./families";
-import { KeyId, type KeyName, type Listing } from "./listing";
+import { type KeyHash, KeyId, type KeyName, type Listing } from "./listing";
+import type { Question } from "./questions";
 import type { Tally } from "./tally";
 
 /** Takes about 70 MB when full. */
 export const MAX_FOLLOWED_KEYS = 300_000;
 /** Times are whole milliseconds, which the engine stores without a box. */
-const NEVER_MS = 2 ** 30;
-export const LONG_AGO_MS = -NEVER_MS;
+const NEVER_MS = 1_000_000_000;
+export const LONG_AGO_MS = -1_000_000_000;
+const BUCKETS = 1 << 19;
 
 /** "there", "unsure", or why the key is absent. */
 export type Presence = "there" | "unsure" | Cause;
@@ -16,7 +18,7 @@ export type Presence = "there" | "unsure" | Cause;
 export const isAbsent = (presence: Presence) => presence !== "there" && presence !== "unsure";
 
 /** What is believed about one key that the traffic has named. */
-export class KeyState extends KeyId {
+export class KeyState implements KeyHash {
   presence: Presence = "unsure";
   expiresAtMs = NEVER_MS;
   /** A sweep up to this one tells nothing new about it. */
@@ -32,12 +34,18 @@ export class KeyState extends KeyId {
   lookUps = 0;
   missEvents = 0;
   removal: Cause | undefined = undefined;
-  /** Another key with the same `low`. */
-  next: KeyState | undefined = undefined;
+  /** Reads since it became unsure, and the question to the server that will settle them. */
+  unsureReads = 0;
+  question: Question | undefined = undefined;
+  wasAnswered = false;
 
-  constructor(readonly tally: Tally) {
-    super();
-  }
+  constructor(
+    readonly low: number,
+    readonly high: number,
+    readonly tally: Tally,
+    /** Another key in the same bucket. */
+    readonly next: KeyState | undefined,
+  ) {}
 }
 
 /** Follows which keys exist, from a listing of their names and the writes, deletes and TTLs since. */
@@ -45,7 +53,7 @@ export class Keyspace {
   isFull = false;
   private size = 0;
   private readonly id = new KeyId();
-  private readonly byHash = new Map<number, KeyState>();
+  private readonly buckets = new Array<KeyState | undefined>(BUCKETS).fill(undefined);
   private readonly flushesByDb = new Map<number, number>();
   private flushesOfAll = 0;
 
@@ -57,8 +65,8 @@ export class Keyspace {
 
   private find(name: KeyName): KeyState | undefined {
     const { low, high } = this.id.load(name);
-    let key = this.byHash.get(low);
-    while (key && key.high !== high) key = key.next;
+    let key = this.buckets[low & (BUCKETS - 1)];
+    while (key && (key.high !== high || key.low !== low)) key = key.next;
     return key;
   }
 
@@ -69,14 +77,13 @@ export class Keyspace {
     this.isFull = this.size >= this.capacity;
     if (this.isFull) return undefined;
     this.size++;
-    const key = new KeyState(this.families.tallyOf(name));
-    key.low = this.id.low;
-    key.high = this.id.high;
+    const { low, high } = this.id;
+    const bucket = low & (BUCKETS - 1);
+    const key = new KeyState(low, high, this.families.tallyOf(name), this.buckets[bucket]);
     key.wasListed = this.listing.lastSweep(key) > 0;
     if (key.wasListed) key.presence = "there";
     key.expiresAtMs = Math.min(NEVER_MS, this.listing.measured(key)?.expiresAtMs ?? NEVER_MS) | 0;
-    key.next = this.byHash.get(key.low);
-    this.byHash.set(key.low, key);
+    this.buckets[bucket] = key;
     return key;
   }
 
@@ -126,6 +133,8 @@ export class Keyspace {
 
   mark(key: KeyState, presence: Presence): void {
     key.presence = presence;
+    key.unsureReads = 0;
+    key.question = undefined;
     // Without a sweep, as for a file, this still tells it from a key that nothing has touched.
     key.sweep = Math.max(1, this.listing.sweep);
     if (isAbsent(presence)) key.expiresAtMs = NEVER_MS;

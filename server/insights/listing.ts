@@ -9,7 +9,13 @@ export interface KeyName {
 }
 
 /** A key is known by 64 bits of hash over its database and name. No name is kept. */
-export class KeyId {
+export interface KeyHash {
+  low: number;
+  high: number;
+}
+
+/** One of these serves for name after name. */
+export class KeyId implements KeyHash {
   low = 0;
   high = 0;
 
@@ -53,12 +59,12 @@ export class Listing {
 
   constructor(private readonly capacity = MAX_LISTED_KEYS) {}
 
-  see(id: KeyId): void {
+  see(id: KeyHash): void {
     const at = this.add(id);
     if (at >= 0) this.slots[at + SWEEP] = this.sweep;
   }
 
-  measure(id: KeyId, bytes: number, expiresAtMs: number): void {
+  measure(id: KeyHash, bytes: number, expiresAtMs: number): void {
     const at = this.add(id);
     if (at < 0) return;
     this.slots[at + BYTES] = Math.min(NEVER, bytes);
@@ -66,11 +72,11 @@ export class Listing {
   }
 
   /** 0 where no sweep has seen it. */
-  lastSweep({ low, high }: KeyId): number {
+  lastSweep({ low, high }: KeyHash): number {
     return this.slots[this.find(low, high) + SWEEP] ?? 0;
   }
 
-  measured({ low, high }: KeyId): { bytes: number; expiresAtMs: number } | undefined {
+  measured({ low, high }: KeyHash): { bytes: number; expiresAtMs: number } | undefined {
     const at = this.find(low, high);
     const bytes = this.slots[at + BYTES];
     const expiresAtMs = this.slots[at + EXPIRES] ?? NEVER;
@@ -87,7 +93,7 @@ export class Listing {
     }
   }
 
-  private add({ low, high }: KeyId): number {
+  private add({ low, high }: KeyHash): number {
     if (this.size * WIDTH > this.slots.length * 0.75) this.grow();
     const at = this.find(low, high);
     if (this.slots[at + HIGH] !== 0) return at;

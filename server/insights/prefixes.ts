@@ -56,7 +56,8 @@ export function describeFamilies(
     isExact,
   );
   const mostMissed = recorder.misses.ranking();
-  const steps = Math.floor(durationMs / recorder.families.stepMs) + 1;
+  // A last step that has barely begun would only add noise.
+  const steps = Math.max(1, Math.round(durationMs / recorder.families.stepMs));
   const unseenCause = causeOfUnseen(server, recorder.listing.knowsTtls);
 
   const facts = families.flatMap(({ prefix, glob, tally, ids }, at): FamilyFacts[] => {

@@ -5,9 +5,11 @@ import type { MonitorCommand } from "@/server/monitor/command";
 import { isSilent, lookUpRule } from "./commands";
 import { Effect, KEEP_TTL } from "./effects";
 import { Families } from "./families";
+import { countExpiredUnread, countFill } from "./fills";
 import { isAbsent, type KeyState, Keyspace, LONG_AGO_MS } from "./keyspace";
 import { type KeyName, Listing } from "./listing";
 import { Misses } from "./misses";
+import { Questions } from "./questions";
 import { READ_ABSENT, READ_UNSURE, type Reader, RecentReads } from "./recent-reads";
 import { SizingFeed } from "./sizing-feed";
 import { AGES, bump } from "./tally";
@@ -35,15 +37,16 @@ export class Recorder {
   readonly misses = new Misses();
   readonly values = new Values();
   readonly sizing: SizingFeed;
+  readonly questions: Questions;
   /** By database. */
   readonly hotKeys = new TopCounter(256);
   readonly keysPatterns = new TopCounter(64);
   commands = 0;
-  /** Reads of keys that a new listing could tell about. */
-  unsureReads = 0;
+
   /** When the counting began, on the clock of `nowMs`. */
   startMs = 0;
   private readonly recent = new RecentReads();
+  private readonly stepAt = (nowMs: number) => this.families.stepAt(nowMs - this.startMs);
   private readonly effect = new Effect();
   private readonly name: KeyName = { db: 0, data: Buffer.alloc(0), start: 0, end: 0 };
 
@@ -54,6 +57,7 @@ export class Recorder {
     this.listing = new Listing(limits.listedKeys);
     this.sizing = new SizingFeed(this.listing);
     this.keyspace = new Keyspace(this.listing, this.families, limits.followedKeys);
+    this.questions = new Questions(this.keyspace, this.misses, this.stepAt);
   }
 
   onCommand(command: MonitorCommand, nowMs: number, standing: Standing): void {
@@ -97,7 +101,7 @@ export class Recorder {
     const removal = REMOVALS[event.event];
     const key = this.keyspace.follow(event);
     if (!key) {
-      if (!removal) this.misses.add(this.families.tallyOf(event), "unknown", this.step(nowMs), 1);
+      if (!removal) this.misses.add(this.families.tallyOf(event), "unknown", this.stepAt(nowMs), 1);
     } else if (!removal) this.settle(key, event, 0, 1, nowMs);
     else {
       key.removal = removal;
@@ -114,10 +118,6 @@ export class Recorder {
     return name;
   }
 
-  private step(nowMs: number): number {
-    return this.families.stepAt(nowMs - this.startMs);
-  }
-
   /**
    * A key's exact misses are its keymiss events, but never more than applications looked it up. That
    * holds whichever socket is read first, and drops events that no command of theirs explains.
@@ -131,7 +131,7 @@ export class Recorder {
     const wasNeverThere = !key.wasListed && this.listing.confirmed > 0 && !this.listing.isUnlisted(name.db);
     const unwritten = key.writtenAtMs === LONG_AGO_MS ? "neverWritten" : "cold";
     const cause = key.removal ?? (wasNeverThere ? unwritten : "unknown");
-    this.misses.addKey(key, name, cause, this.step(nowMs), change);
+    this.misses.addKey(key, name, cause, this.stepAt(nowMs), change);
   }
 
   private read(
@@ -147,7 +147,7 @@ export class Recorder {
     const tally = key?.tally ?? this.families.tallyOf(name);
     const { counts } = tally;
     const presence = key ? this.keyspace.presenceOf(key, db, nowMs) : "unsure";
-    const step = this.step(nowMs);
+    const step = this.stepAt(nowMs);
     counts.reads++;
     if (this.isExact ? hasNoEvent : presence === "unsure") counts.unknown++;
     else bump(tally.knownByStep, step);
@@ -167,7 +167,7 @@ export class Recorder {
       counts.sureMisses++;
       if (presence === "expired" && !key.isReadSinceWrite) countExpiredUnread(key, nowMs);
       if (!this.isExact) this.misses.addKey(key, name, presence, step, 1);
-    } else this.unsureReads++;
+    } else this.questions.onUnsureRead(key, name, nowMs);
     if (this.isExact && !hasNoEvent) this.settle(key, name, 1, 0, nowMs);
     if (this.recent.add(key, reader, nowMs, belief)) counts.repeats++;
     key.readAtMs = nowMs | 0;
@@ -188,10 +188,10 @@ export class Recorder {
     }
     if (writer) this.sizing.write(name, key, effect, command, nowMs);
     if (!key) return;
-    const presence = this.keyspace.presenceOf(key, name.db, nowMs);
+    this.keyspace.presenceOf(key, name.db, nowMs);
     if (kind === "rename") this.rename(key, command, nowMs);
     const isCreating = kind === "set" || kind === "fill" || kind === "add";
-    if (writer && isCreating) this.countFill(key, presence === "there", writer, nowMs);
+    if (writer && isCreating) countFill(key, effect, writer, nowMs, this.recent, this.stepAt);
     if (!this.keyspace.apply(key, effect, nowMs) || !(isCreating || kind === "store")) return;
     if (writer && key.writtenAtMs === LONG_AGO_MS) key.tally.counts.writtenKeys++;
     key.writtenAtMs = nowMs | 0;
@@ -210,35 +210,4 @@ export class Recorder {
     from.removal = "deleted";
     this.misses.written(to);
   }
-
-  private countFill(key: KeyState, isThere: boolean, writer: Reader, nowMs: number): void {
-    const { recent, effect } = this;
-    const found = recent.take(key, writer, nowMs);
-    if (!found) return;
-    const { tally } = key;
-    const { counts } = tally;
-    const ms = Math.max(0, nowMs - recent.readAtMs);
-    if (recent.belief === READ_ABSENT) {
-      counts.fills++;
-      counts.fillMs += ms;
-      if (found === "pooled" || !isThere || effect.kind === "add" || effect.condition) return;
-      counts.doubleFills++;
-      counts.doubleFillMs += ms;
-    } else if (recent.belief === READ_UNSURE) {
-      counts.blindFills++;
-      counts.blindFillMs += ms;
-    } else {
-      counts.suspects++;
-      counts.suspectMs += ms;
-      bump(tally.suspectsByAge, recent.belief);
-      bump(tally.suspectsByStep, this.step(recent.readAtMs));
-    }
-  }
-}
-
-function countExpiredUnread({ tally: { counts }, readAtMs }: KeyState, nowMs: number): void {
-  counts.expiredUnread++;
-  if (readAtMs === LONG_AGO_MS) return;
-  counts.expiredGaps++;
-  counts.expiredGapMs += nowMs - readAtMs;
 }

@@ -47,9 +47,9 @@ test("without MONITOR it gives what a scan and the counters support, and says so
   expect(report.notes.join()).toMatch(/findings of a scan.*MONITOR/);
 });
 
-test("without SCAN and INFO, reads of unwritten keys are unknown", async () => {
+test("without SCAN, MEMORY and INFO, reads of unwritten keys are unknown", async () => {
   const redis = await startRedis("single", { config: ['rename-command SCAN ""'] });
-  await redis.onEach("ACL", "SETUSER", "viewer", "on", ">pw", "+@all", "-info", "~*");
+  await redis.onEach("ACL", "SETUSER", "viewer", "on", ">pw", "+@all", "-info", "-memory", "~*");
   await redis.run("SET", "user:1", "v");
   const api = await startApp(`redis://viewer:pw@${redis.address}`);
   const report = await record(api, "passive", async () => {
@@ -58,6 +58,23 @@ test("without SCAN and INFO, reads of unwritten keys are unknown", async () => {
   });
   expect(report).toMatchObject({ hits: 1, misses: 0, unknown: 2, server: null });
   expect(report.notes.join()).toMatch(/Not every key could be listed/);
+});
+
+test("keys that no listing covers, and lists after a pop, are asked after one by one", async () => {
+  const redis = await startRedis("single", { config: ['rename-command SCAN ""'] });
+  await redis.run("SET", "user:1", "v");
+  const api = await startApp(redis.url);
+  const { job } = await api.call<{ job: string }>("traffic.record", { seconds: 600 });
+  for (const id of [1, 1, 2]) await redis.run("GET", `user:${id}`);
+  await redis.run("RPUSH", "queue:1", "job");
+  await redis.run("LPOP", "queue:1");
+  await redis.run("LLEN", "queue:1");
+  const soFar = async () => (await api.call<{ result: Report }>("jobs.get", { id: job })).result.prefixes;
+  await expect.poll(soFar).toMatchObject([
+    { prefix: "user:*", hits: 2, misses: 1, unknown: 0, causes: { neverWritten: 1 } },
+    { prefix: "queue:*", hits: 0, misses: 1, unknown: 0, causes: { deleted: 1 } },
+  ]);
+  expect(await api.call("metrics.current")).toMatchObject({ hits: 2, misses: 2 });
 });
 
 test("stored values are read only on request, and the report then says so", async () => {

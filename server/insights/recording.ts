@@ -11,6 +11,7 @@ import { isPaced } from "@/server/keys/scan-pace";
 import { type Subscription, subscribeToCommands } from "@/server/monitor/feed";
 import { Database } from "@/server/redis/database";
 import type { RedisNode } from "@/server/redis/node";
+import { Checks } from "./checks";
 import { Counters } from "./counters";
 import { LiveListener } from "./live-listener";
 import { Notes } from "./notes";
@@ -25,8 +26,8 @@ const MAX_DATABASES = 16;
 /** The wait for a stream to catch up. A stop has less patience, since the job runner waits for it. */
 const CATCH_UP_MS = 20_000;
 const CATCH_UP_AFTER_STOP_MS = 3500;
-const SWEEP_REST_MS = 100;
-const COUNTERS_EVERY_MS = 500;
+
+const COUNTERS_EVERY_MS = 250;
 const REPORT_EVERY_MS = 500;
 /** Without MONITOR only the server's counters are watched, which needs less time. */
 const MAX_SCAN_ONLY_SECONDS = 10;
@@ -51,6 +52,7 @@ export class Recording implements Work<Report> {
   private nodes: RedisNode[] = [];
   private databases: Database[] = [];
   private feed: Subscription | undefined;
+  private checks: Checks | undefined;
   private before: Counters | null = null;
   private after: Counters | null = null;
   private startedAtMs = 0;
@@ -153,13 +155,18 @@ export class Recording implements Work<Report> {
     if (noMonitor && cannotMeasure)
       throw new HotsetError("unsupported", `There is nothing to analyse. ${noMonitor} ${cannotMeasure}`);
     if (noMonitor) notes.add(`No traffic was recorded, so these are the findings of a scan. ${noMonitor}`);
-    else if (!(await this.sweep(isPaced(connection), this.withBudget(signal)))) {
-      notes.add(
-        "Not every key could be listed, so a read of a key that was not seen is unknown until it is written.",
-      );
+    if (this.feed) {
+      const { recorder } = this;
+      this.checks = new Checks(recorder, this.stock, live, this.feed, this.databases);
+      recorder.questions.isOn = !recorder.isExact && !unavailable["MEMORY USAGE"];
+      if (!(await this.checks.sweep(isPaced(connection), this.withBudget(signal)))) {
+        const cost = recorder.isExact
+          ? "the cause of some misses is unknown"
+          : "some reads may be unknown. Exact mode needs no list";
+        notes.add(`Not every key could be listed, so ${cost}.`);
+      }
+      recorder.sizing.begin((await Counters.read(this.nodes))?.memory ?? null);
     }
-
-    if (this.feed) this.recorder.sizing.begin((await Counters.read(this.nodes))?.memory ?? null);
     this.startedAtMs = Date.now();
     this.recorder.startMs = live.clockMs();
     [this.before] = await Promise.all([
@@ -218,33 +225,20 @@ export class Recording implements Work<Report> {
     return undefined;
   }
 
-  /** A sweep holds only once the stream has shown the writes that ran beside it. */
-  private async sweep(paced: boolean, signal: AbortSignal): Promise<boolean> {
-    const { listing } = this.recorder;
-    const isComplete = await this.stock.sweep(this.databases, paced, signal).catch(() => false);
-    if (!isComplete || !this.feed) return false;
-    await this.live.catchUp(this.feed, CATCH_UP_AFTER_STOP_MS);
-    listing.confirmed = listing.sweep;
-    return true;
-  }
-
-  /** Keeps the counters fresh, and lists the keys again while some go without a command showing it. */
+  /** Keeps the counters fresh, and in passive mode checks what the commands do not show. */
   private async watch(signal: AbortSignal): Promise<void> {
-    const { recorder } = this;
-    let unsureReads = 0;
-    for (let countersDueMs = 0; !signal.aborted; ) {
-      if (this.live.clockMs() >= countersDueMs) {
-        this.after = await Counters.read(this.nodes);
-        countersDueMs = this.live.clockMs() + COUNTERS_EVERY_MS;
-      }
+    const { recorder, notes } = this;
+    const checks = recorder.isExact ? undefined : this.checks;
+    const isLosingKeys = () => {
       const { evicted = 0, expired = 0 } = (this.before && this.after?.since(this.before)) ?? {};
-      const isLosingKeys = evicted > 0 || (expired > 0 && !recorder.listing.knowsTtls);
-      const isNeeded = isLosingKeys || recorder.unsureReads > unsureReads || this.notes.hasGap;
-      unsureReads = recorder.unsureReads;
-      if (isNeeded && this.feed && !recorder.isExact && !recorder.listing.isFull)
-        await this.sweep(true, signal);
-      await sleep(SWEEP_REST_MS, undefined, { signal }).catch(() => {});
+      return evicted > 0 || (expired > 0 && !recorder.listing.knowsTtls) || notes.hasGap;
+    };
+    const checking = [checks?.keepSweeping(isLosingKeys, signal), checks?.keepAsking(this.database, signal)];
+    while (!signal.aborted) {
+      this.after = await Counters.read(this.nodes);
+      await sleep(COUNTERS_EVERY_MS, undefined, { signal }).catch(() => {});
     }
+    await Promise.all(checking);
   }
 
   private report(): Report {

@@ -18,7 +18,8 @@ const ABOUT: Record<Mode, string> = {
   exact: "Redis reports each miss itself, through a key event.",
 };
 
-export const MONITOR_COST = "It listens with MONITOR, which can halve the throughput of a saturated server.";
+export const MONITOR_COST =
+  "MONITOR, which Hotset listens with, can halve the throughput of a saturated server.";
 
 interface AnalyseDialogProps {
   onStart: (options: RecordOptions) => void;

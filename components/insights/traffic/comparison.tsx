@@ -18,6 +18,7 @@ import {
 import { formatChange, formatRatio, ratioOf, readsIn } from "@/lib/insights/words";
 import { type Reads, type Report, readsOf } from "@/lib/schemas/traffic";
 import { reportLabel } from "./report-menu";
+import { FindingLine } from "./subject";
 import { useReport } from "./use-reports";
 
 const SHOWN_ROWS = 12.5;
@@ -90,7 +91,7 @@ function Changes({ before, after }: { before: Report; after: Report }) {
                 <Badge tone={TONES[state]} className="w-19 justify-center capitalize">
                   {state}
                 </Badge>
-                {finding.title}
+                <FindingLine finding={finding} />
               </li>
             ))}
             {findings.length === 0 && <li className="p-6 text-center text-muted">Neither report has any.</li>}

@@ -7,7 +7,7 @@ import { bytesId } from "@/lib/bytes";
 import { formatCount, plural } from "@/lib/format";
 import { hasVerdict } from "@/lib/insights/words";
 import type { Finding, Report } from "@/lib/schemas/traffic";
-import { FindingLine, KeysLink, nameOf } from "./subject";
+import { FindingLine, KeysLink, nameOf, Severity } from "./subject";
 
 /** The odd parts lay between backticks. */
 const withCode = (text: string) =>
@@ -99,6 +99,7 @@ export function FindingsPanel({ report, isRecording }: { report: Report; isRecor
               onClick={() => choose(finding.kind)}
               className="-outline-offset-2 col-start-1 flex min-h-9 min-w-0 items-center gap-2.5 border-line/50 border-b px-3 py-1.5 text-left hover:bg-hover/60 aria-expanded:shadow-[inset_2px_0_var(--accent)] aria-expanded:bg-canvas"
             >
+              <Severity finding={finding} />
               <FindingLine finding={finding} />
             </button>
             {finding === open && <FindingDetail finding={finding} />}

@@ -42,12 +42,11 @@ export function Severity({ finding }: { finding: Finding }) {
   );
 }
 
-/** A finding in one line: how bad, what, and where. */
+/** A finding in one line: what, and where. */
 export function FindingLine({ finding }: { finding: Finding }) {
   const [first] = finding.subjects;
   return (
     <>
-      <Severity finding={finding} />
       <span className="min-w-0 font-medium lg:truncate">{finding.title}</span>
       {first && finding.kind !== "low-hit-ratio" && (
         <BytesText

@@ -2,7 +2,7 @@ import { formatCount, formatDuration, formatLatency, formatPercent, plural } fro
 import { TARGET_HIT_RATIO } from "@/lib/schemas/metrics";
 import { MIN_READS, readsOf } from "@/lib/schemas/traffic";
 import type { FamilyFacts } from "@/server/insights/prefixes";
-import { listFamilies, type Rule, rated, shareOf, sumOf, worst } from "./finding";
+import { type Evidence, listFamilies, type Rule, rated, shareOf, sumOf, worst } from "./finding";
 
 const MIN_EVENTS = 20;
 const MIN_DOUBLE_FILLS = 5;
@@ -11,6 +11,16 @@ const MIN_FAMILY_KEYS = 3;
 const MAX_SLIPS = 2;
 
 const percent = (part: number, whole: number) => formatPercent(shareOf(part, whole), 0);
+
+/** Misses as a share of all reads, counting for more where they are slower to fill than the others. */
+function effectOf(misses: number, lostMs: number, evidence: Evidence): number {
+  const asIfUsual =
+    shareOf(
+      lostMs,
+      sumOf(evidence.families, (family) => family.lostMs),
+    ) * evidence.misses;
+  return shareOf(Math.max(misses, asIfUsual), readsOf(evidence));
+}
 
 export const lowHitRatio: Rule = (evidence) => {
   const { method, server, families } = evidence;
@@ -26,7 +36,7 @@ export const lowHitRatio: Rule = (evidence) => {
     ...rated(1 - best, 0, 0.25),
     title: `The hit ratio is ${counted.unknown > 0 ? "at most " : ""}${formatPercent(best)}, under the ${formatPercent(TARGET_HIT_RATIO, 0)} of a healthy cache`,
     evidence: `${formatCount(counted.misses)} of ${plural(reads, "read")} found nothing${cost}.`,
-    fix: "Start with the prefix that misses most, and go by the cause of its misses. Expired: lengthen the TTL. Evicted: add memory. Cold: warm the keys, or stop caching what is asked for only once.",
+    fix: "Start with the prefix that misses most, and go by the cause of its misses. Expired: lengthen the TTL. Evicted: add memory. Not yet written: warm the keys, or stop caching what is asked for only once.",
     ...listFamilies(
       worst(
         families,
@@ -101,7 +111,15 @@ export const shortTtl: Rule = (evidence) => {
   const misses = sumOf(found, unread);
   return {
     kind: "short-ttl",
-    ...rated(shareOf(misses, readsOf(evidence)), 0, 0.05),
+    ...rated(
+      effectOf(
+        misses,
+        sumOf(found, (family) => unread(family) * (family.fillMs ?? 0)),
+        evidence,
+      ),
+      0,
+      0.05,
+    ),
     title: "Keys expire before they are read again",
     evidence: `${plural(misses, "miss", "misses")} came on keys that had been filled, and then expired without a single hit.`,
     fix: "Raise the TTL to several times the gap between reads. If the data must stay fresh, keep the long TTL and delete the key when its source changes.",
@@ -129,14 +147,7 @@ export const stampede: Rule = (evidence) => {
   const wastedMs = sumOf(found, ({ tally }) => tally.counts.doubleFillMs);
   return {
     kind: "stampede",
-    ...rated(
-      shareOf(
-        wastedMs,
-        sumOf(evidence.families, ({ lostMs }) => lostMs),
-      ),
-      0,
-      0.25,
-    ),
+    ...rated(effectOf(sumOf(found, extra), wastedMs, evidence), 0, 0.05),
     title: "Several clients rebuild the same key at once",
     evidence: `${plural(sumOf(found, extra), "fill")} repeated work that another client had just done, which wasted ${formatLatency(wastedMs)}.`,
     fix: "Let one client rebuild while the others wait or serve the old value: take a lock with `SET name:lock 1 NX EX 10` first. In Laravel, use `Cache::flexible` or `Cache::lock`.",

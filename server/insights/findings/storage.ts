@@ -26,10 +26,11 @@ const heldBytes = ({ families }: Evidence) => sumOf(families, ({ tally }) => tal
 function persistent({ tally: { counts }, isPersistent }: FamilyFacts) {
   if (counts.heldKeys >= counts.writtenKeys)
     return { keys: counts.persistentKeys, bytes: counts.persistentBytes };
-  const keys = isPersistent && counts.stores > 0 ? counts.writtenKeys : 0;
+  const keys = isPersistent ? counts.writtenKeys : counts.persistentKeys;
+  const stored = isPersistent && counts.stores > 0 ? (keys * counts.storedBytes) / counts.stores : 0;
   return {
     keys,
-    bytes: Math.max(counts.persistentBytes, keys && (keys * counts.storedBytes) / counts.stores),
+    bytes: Math.max(counts.persistentBytes, stored),
   };
 }
 

@@ -1,0 +1,43 @@
+import type { Effect } from "./effects";
+import { type KeyState, LONG_AGO_MS } from "./keyspace";
+import { READ_ABSENT, READ_UNSURE, type Reader, type RecentReads } from "./recent-reads";
+import { bump } from "./tally";
+
+/** Counts a write that follows a read, by what was believed of the key at that read. Call it before `apply`. */
+export function countFill(
+  key: KeyState,
+  effect: Effect,
+  writer: Reader,
+  nowMs: number,
+  recent: RecentReads,
+  stepAt: (nowMs: number) => number,
+): void {
+  const isThere = key.presence === "there";
+  const found = recent.take(key, writer, nowMs);
+  if (!found || (recent.belief === READ_UNSURE && key.wasAnswered && isThere)) return;
+  const { tally } = key;
+  const { counts } = tally;
+  const ms = Math.max(0, nowMs - recent.readAtMs);
+  if (recent.belief === READ_ABSENT || (recent.belief === READ_UNSURE && key.wasAnswered)) {
+    counts.fills++;
+    counts.fillMs += ms;
+    if (found === "pooled" || !isThere || effect.kind === "add" || effect.condition) return;
+    counts.doubleFills++;
+    counts.doubleFillMs += ms;
+  } else if (recent.belief === READ_UNSURE) {
+    counts.blindFills++;
+    counts.blindFillMs += ms;
+  } else {
+    counts.suspects++;
+    counts.suspectMs += ms;
+    bump(tally.suspectsByAge, recent.belief);
+    bump(tally.suspectsByStep, stepAt(recent.readAtMs));
+  }
+}
+
+export function countExpiredUnread({ tally: { counts }, readAtMs }: KeyState, nowMs: number): void {
+  counts.expiredUnread++;
+  if (readAtMs === LONG_AGO_MS) return;
+  counts.expiredGaps++;
+  counts.expiredGapMs += nowMs - readAtMs;
+}
