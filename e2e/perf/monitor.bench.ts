@@ -3,10 +3,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { expect } from "@playwright/test";
 import type { MonitorFrame, MonitorRow } from "@/lib/schemas/monitor";
-import { encodeCommands } from "@/server/redis/resp";
+
 import { redisTool, type TestRedis } from "@/server/testing/redis";
 import { StreamReader } from "@/server/testing/stream-reader";
 import { test } from "../support/fixtures";
+import { withBareMonitor } from "./bare-monitor";
 import { median, memoryMb, report } from "./measure";
 
 const GETS = 2_000_000;
@@ -27,23 +28,12 @@ async function linesPerSecond(redis: TestRedis, counted: () => number): Promise<
   return GETS / ((performance.now() - startedAt) / 1000);
 }
 
-async function bareSocket(redis: TestRedis): Promise<number> {
-  const socket = await (await redis.database().ownerOf(Buffer.alloc(0))).openSocket();
-  let lines = 0;
-  socket.on("data", (chunk: Buffer) => {
-    for (let at = chunk.indexOf(0x0a); at >= 0; at = chunk.indexOf(0x0a, at + 1)) lines++;
-  });
-  socket.resume().write(encodeCommands([["MONITOR"]]));
-  await expect.poll(() => lines).toBeGreaterThan(0);
-  return linesPerSecond(redis, () => lines).finally(() => socket.destroy());
-}
-
 test("monitor: two million GETs", async ({ startRedis, startHotset }) => {
   const redis = await startRedis();
   const hotset = await startHotset([redis.url]);
   const rounds = [];
   for (let round = 0; round < ROUNDS; round++) {
-    const bare = await bareSocket(redis);
+    const bare = await withBareMonitor(redis, (lines) => linesPerSecond(redis, lines));
     const viewer = await StreamReader.open<MonitorRow, MonitorFrame>(hotset.api, "monitor");
     const rate = await linesPerSecond(redis, () => {
       if (viewer.last.ended) throw new Error(viewer.last.ended.message);

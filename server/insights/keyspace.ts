@@ -28,6 +28,8 @@ export class KeyState implements KeyHash {
   readAtMs = LONG_AGO_MS;
   writtenAtMs = LONG_AGO_MS;
   isReadSinceWrite = true;
+  /** At its last read, until a write answers that read. */
+  beliefAtRead: number | undefined = undefined;
   /** Its misses that stand as "never written" until it is. */
   coldMisses = 0;
   /** In exact mode: look-ups by applications, keymiss events less Hotset's own, and the last removal. */

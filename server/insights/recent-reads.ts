@@ -8,7 +8,7 @@ const MAX_POOLED_FILL_MS = 1000;
 /** A read repeats another within one request if this little time, and so few commands, lie between. */
 const REPEAT_WITHIN_MS = 50;
 const REPEAT_WITHIN_COMMANDS = 3;
-const SLOTS = 2 ** 17;
+const SLOTS = 1 << 16;
 const [TAG, AT_MS, SEQUENCE, BELIEF, WIDTH] = [0, 1, 2, 3, 4];
 
 /** What was believed of a key when it was read. From 0 up, it was there, and idle for that class of time. */
@@ -31,7 +31,7 @@ export class RecentReads {
   belief = 0;
   private readonly slots = new Float64Array(SLOTS * WIDTH);
   private readonly readers = new WeakMap<Client, Reader>();
-  private readonly anyone: Reader = { id: 0, commands: 0 };
+
   private lastId = 0;
 
   readerOf(client: Client): Reader {
@@ -51,24 +51,24 @@ export class RecentReads {
       slots[at + TAG] === (key.high ^ reader.id) &&
       nowMs - (slots[at + AT_MS] ?? 0) <= REPEAT_WITHIN_MS &&
       reader.commands - (slots[at + SEQUENCE] ?? 0) <= REPEAT_WITHIN_COMMANDS;
-    this.put(key, reader, nowMs, belief);
-    this.put(key, this.anyone, nowMs, belief);
+    slots[at + TAG] = key.high ^ reader.id;
+    slots[at + AT_MS] = nowMs;
+    slots[at + SEQUENCE] = reader.commands;
+    slots[at + BELIEF] = belief;
+    key.beliefAtRead = belief;
     return isRepeat;
   }
 
   /** Finds and forgets the read that a write answers: the writer's own, or else the key's last. */
   take(key: KeyState, writer: Reader, nowMs: number): "own" | "pooled" | null {
-    const isPooled = this.remove(key, this.anyone, nowMs - MAX_POOLED_FILL_MS);
-    return this.remove(key, writer, nowMs - MAX_FILL_MS) ? "own" : isPooled ? "pooled" : null;
-  }
-
-  private put(key: KeyState, reader: Reader, nowMs: number, belief: number): void {
-    const { slots } = this;
-    const at = slotOf(key, reader);
-    slots[at + TAG] = key.high ^ reader.id;
-    slots[at + AT_MS] = nowMs;
-    slots[at + SEQUENCE] = reader.commands;
-    slots[at + BELIEF] = belief;
+    const { beliefAtRead } = key;
+    key.beliefAtRead = undefined;
+    if (this.remove(key, writer, nowMs - MAX_FILL_MS)) return "own";
+    if (beliefAtRead === undefined || nowMs - key.readAtMs > MAX_POOLED_FILL_MS) return null;
+    // The key's own time is cut to the millisecond.
+    this.readAtMs = key.readAtMs + 0.5;
+    this.belief = beliefAtRead;
+    return "pooled";
   }
 
   private remove(key: KeyState, reader: Reader, sinceMs: number): boolean {
