@@ -1,6 +1,13 @@
 import type { NextConfig } from "next";
 
+// Next fixes its base path at build time, so the build holds a placeholder; see server/cli/pages-folder.ts.
+const basePath = process.env.HOTSET_BUILD_BASE_PATH ?? "";
+
 const config: NextConfig = {
+  basePath,
+  // With a base path, Next would add a redirect from "/base/" that is a loop once the path is empty.
+  skipTrailingSlashRedirect: true,
+  env: { BASE_PATH: basePath },
   output: "standalone",
   outputFileTracingRoot: import.meta.dirname,
   // Build tools and the image optimiser, which the built server never loads.

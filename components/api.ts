@@ -9,8 +9,10 @@ import type { AppRouter } from "@/server/api/router";
 export type Inputs = inferRouterInputs<AppRouter>;
 export type Outputs = inferRouterOutputs<AppRouter>;
 
-/** The one place that knows where the API is. */
-export const apiUrl = (path: string) => `/api/${path}`;
+/** For addresses that do not go through Next's router, which adds the sub-path by itself. */
+export const withBasePath = (path: string) => `${process.env.BASE_PATH}${path}`;
+
+export const apiUrl = (path: string) => withBasePath(`/api/${path}`);
 
 /** What went wrong with any call or route, for showing to the user. */
 export function problemOf(error: unknown): Problem {
@@ -23,8 +25,10 @@ const send: typeof fetch = async (url, init) => {
     if (init?.signal?.aborted) throw error;
     throw new HotsetError("unreachable", "Hotset's server does not answer. Check that it is still running.");
   });
-  if (response.status === 401 && location.pathname !== "/login") {
-    location.assign(`/login?next=${encodeURIComponent(location.pathname + location.search)}`);
+  if (response.status === 401 && location.pathname !== withBasePath("/login")) {
+    location.assign(
+      `${withBasePath("/login")}?next=${encodeURIComponent(location.pathname + location.search)}`,
+    );
   }
   return response;
 };

@@ -2,7 +2,7 @@
 
 import { useMutation } from "@tanstack/react-query";
 import { useState } from "react";
-import { postJson, problemOf } from "@/components/api";
+import { postJson, problemOf, withBasePath } from "@/components/api";
 import { LogoMark } from "@/components/shell/logo";
 import { Button } from "@/components/ui/button";
 import { Field, Input } from "@/components/ui/inputs";
@@ -10,9 +10,9 @@ import { Notice } from "@/components/ui/notice";
 
 /** Only a page of this Hotset, so that a crafted link cannot lead elsewhere after the login. */
 function destination(): string {
-  const next = new URLSearchParams(location.search).get("next") ?? "/";
+  const next = new URLSearchParams(location.search).get("next") ?? withBasePath("/");
   const url = URL.canParse(next, location.origin) ? new URL(next, location.origin) : null;
-  return url?.origin === location.origin ? url.href : "/";
+  return url?.origin === location.origin ? url.href : withBasePath("/");
 }
 
 export function LoginPage() {

@@ -4,7 +4,7 @@ import { useMutation, useQuery } from "@tanstack/react-query";
 import { Check, Keyboard, LogOut, Monitor, Moon, Settings, Sun } from "lucide-react";
 import { useTheme } from "next-themes";
 import { useState } from "react";
-import { fetchRoute, postJson } from "@/components/api";
+import { fetchRoute, postJson, withBasePath } from "@/components/api";
 import { Button } from "@/components/ui/button";
 import { Menu, MenuItem, MenuSeparator } from "@/components/ui/menu";
 import { useHotkey } from "@/components/ui/use-hotkey";
@@ -27,7 +27,7 @@ export function SettingsMenu() {
   });
   const logOut = useMutation({
     mutationFn: () => postJson("logout", {}),
-    onSuccess: () => location.assign("/login"),
+    onSuccess: () => location.assign(withBasePath("/login")),
   });
   return (
     <>

@@ -1,4 +1,4 @@
-import { cpSync, rmSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { inRoot, run } from "./run.js";
 import { whenChanged } from "./stamp.js";
 
@@ -8,22 +8,45 @@ const INPUTS = [
   "lib",
   "server/api/bridge.ts",
   "package-lock.json",
+  "scripts/steps/build-pages.js",
   "next.config.ts",
   "tailwind.config.ts",
   "postcss.config.js",
 ];
+
+const PLACEHOLDER = "/__hotset_base_path__";
+
+/** Makes the build serve at the root, and keeps the files that name the base path for serving elsewhere. */
+function setAsideTemplates() {
+  /** @type {Record<string, string[]>} */
+  const templates = {};
+  for (const name of readdirSync(inRoot("dist/web/.next"), { recursive: true, encoding: "utf8" })) {
+    const path = inRoot("dist/web/.next", name);
+    const parts = statSync(path).isFile() ? readFileSync(path, "utf8").split(PLACEHOLDER) : [];
+    if (parts.length < 2) continue;
+    templates[name.replaceAll("\\", "/")] = parts;
+    writeFileSync(path, parts.join(""));
+  }
+  writeFileSync(inRoot("dist/web/base-path-templates.json"), JSON.stringify(templates));
+}
 
 /** Builds Next's standalone server into dist/web, which then needs nothing from the checkout. */
 export function buildPages() {
   return whenChanged("dist/web/.stamp", INPUTS, () => {
     console.error("Building the pages…");
     run(process.execPath, ["node_modules/next/dist/bin/next", "build"], {
-      env: { ...process.env, NODE_ENV: "production", NEXT_TELEMETRY_DISABLED: "1" },
+      env: {
+        ...process.env,
+        NODE_ENV: "production",
+        NEXT_TELEMETRY_DISABLED: "1",
+        HOTSET_BUILD_BASE_PATH: PLACEHOLDER,
+      },
       // `npm pack` prints its result on standard output, so everything else goes to standard error.
       stdio: ["ignore", 2, 2],
     });
     rmSync(inRoot("dist/web"), { recursive: true, force: true });
     cpSync(inRoot(".next/standalone"), inRoot("dist/web"), { recursive: true, dereference: true });
     cpSync(inRoot(".next/static"), inRoot("dist/web/.next/static"), { recursive: true });
+    setAsideTemplates();
   });
 }

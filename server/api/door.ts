@@ -20,10 +20,16 @@ export function isLoopback(host: string): boolean {
 /** Decides whether a request may come in at all. */
 export class Door {
   readonly login: Login | undefined;
+  /** The public URL's path without its last slash; empty at the root. */
+  readonly basePath: string;
 
   constructor(private readonly options: DoorOptions) {
     const { password, publicUrl } = options;
-    this.login = password === undefined ? undefined : new Login(password, publicUrl?.protocol === "https:");
+    this.basePath = publicUrl?.pathname.replace(/\/$/, "") ?? "";
+    this.login =
+      password === undefined
+        ? undefined
+        : new Login(password, publicUrl?.protocol === "https:", this.basePath || "/");
   }
 
   /** A site can point its own name at this machine (DNS rebinding); it cannot change the Host it sends. */

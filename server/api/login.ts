@@ -31,6 +31,7 @@ export class Login {
   constructor(
     private readonly password: string,
     private readonly secure: boolean,
+    private readonly cookiePath: string,
   ) {}
 
   hasSession(headers: Headers): boolean {
@@ -69,7 +70,7 @@ export class Login {
       httpOnly: true,
       sameSite: "lax",
       secure: this.secure,
-      path: "/",
+      path: this.cookiePath,
       maxAge,
     });
   }

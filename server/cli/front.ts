@@ -22,10 +22,20 @@ function securityPolicy(dev: boolean): string {
 /** Needed to show the login page. */
 const PUBLIC_PAGE = /^\/(login$|login\?|_next\/|icon\.svg)/;
 
+/** Proxies pass a sub-path on or strip it, depending on a slash in their configuration. Both work. */
+function withoutBasePath(url: string, basePath: string): string {
+  const rest = url.slice(basePath.length);
+  if (!url.startsWith(basePath) || !/^([/?]|$)/.test(rest)) return url;
+  return rest.startsWith("/") ? rest : `/${rest}`;
+}
+
 /** What happens to each request before Next sees it. Pages hold no data; /api has its own guard. */
 export function frontOf(pages: Promise<PageHandler>, door: Door, dev: boolean) {
   return async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
-    const { url = "/", headers } = request;
+    const { headers } = request;
+    const { basePath } = door;
+    const url = withoutBasePath(request.url ?? "/", basePath);
+    request.url = basePath + url;
     const policy = securityPolicy(dev);
     headers[PEER_HEADER] = request.socket.remoteAddress;
     // Next takes the nonce for its own scripts from this request header.
@@ -44,7 +54,9 @@ export function frontOf(pages: Promise<PageHandler>, door: Door, dev: boolean) {
         return;
       }
       if (door.login && !PUBLIC_PAGE.test(url) && !door.login.hasSession(seen)) {
-        response.writeHead(307, { location: `/login?next=${encodeURIComponent(url)}` }).end();
+        response
+          .writeHead(307, { location: `${basePath}/login?next=${encodeURIComponent(basePath + url)}` })
+          .end();
         return;
       }
     }

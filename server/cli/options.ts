@@ -77,8 +77,12 @@ function parsePublicUrl(text: string | undefined): URL | undefined {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (!url || !/^https?:$/.test(url.protocol))
     throw invalid("--public-url must be a full address, such as https://hotset.example.com.");
-  if (url.pathname !== "/")
-    throw invalid("--public-url cannot have a path: serve Hotset at the root of its own host name.");
+  // The path is written into the built scripts, so it must need no escaping.
+  if (!/^(\/[\w~-][\w.~-]*)*\/?$/.test(url.pathname) || /^\/(api|_next|login)(\/|$)/.test(url.pathname)) {
+    throw invalid(
+      "The path of --public-url may hold letters, digits and . _ ~ -, and cannot begin with /api, /login or /_next.",
+    );
+  }
   return url;
 }
 

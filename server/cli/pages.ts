@@ -3,12 +3,18 @@ import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import type createNext from "next";
+import { pagesFolder } from "./pages-folder";
 
 export type PageHandler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
 
 /** Starts Next inside this process: the build beside the command, or in development the checkout. */
-export async function startPages(httpServer: Server, port: number, dev: boolean): Promise<PageHandler> {
-  const dir = join(import.meta.dirname, dev ? ".." : "web");
+export async function startPages(
+  httpServer: Server,
+  port: number,
+  dev: boolean,
+  basePath: string,
+): Promise<PageHandler> {
+  const dir = dev ? join(import.meta.dirname, "..") : pagesFolder(basePath);
   Object.assign(process.env, { NODE_ENV: dev ? "development" : "production", NEXT_TELEMETRY_DISABLED: "1" });
   if (!dev) {
     // As Next's own standalone server does, so that it needs no compiler to read its configuration.

@@ -59,7 +59,9 @@ export async function serve(options: Options): Promise<void> {
   addTargets(services, options);
   const demo = addDemo(services, options);
   // Requests wait for the demo too, so that the first answer already lists it.
-  const pages = Promise.all([startPages(server, port, dev), demo]).then(([handler]) => handler);
+  const pages = Promise.all([startPages(server, port, dev, door.basePath), demo]).then(
+    ([handler]) => handler,
+  );
   const front = frontOf(pages, door, dev);
   server.on("request", (request, response) => front(request, response).catch(() => response.destroy()));
   onSignal(async () => {
@@ -72,10 +74,10 @@ export async function serve(options: Options): Promise<void> {
 
   const localUrl = `http://${formatAddress({ host: /^(0\.0\.0\.0|::)$/.test(host) ? "127.0.0.1" : host, port })}`;
   if (generated) console.log(`Password: ${generated}  (generated; set your own with HOTSET_PASSWORD)`);
-  console.log(`Hotset is running at ${localUrl}${publicUrl ? `, for ${publicUrl.origin}` : ""}`);
+  console.log(`Hotset is running at ${localUrl}${publicUrl ? `, for ${publicUrl.href}` : ""}`);
   const [first] = services.registry.list();
   if (options.open)
     await openBrowser(
-      `${publicUrl?.origin ?? localUrl}/${first && first.source !== "saved" ? first.id : ""}`,
+      `${publicUrl?.origin ?? localUrl}${door.basePath}/${first && first.source !== "saved" ? first.id : ""}`,
     );
 }

@@ -30,6 +30,7 @@ interface Job {
   stop(): void;
   ended: Promise<void>;
   forget?: NodeJS.Timeout;
+  onlyFeedsPage?: boolean;
 }
 
 /** Long work with progress, a stop, and a result that outlives the request that began it. */
@@ -59,7 +60,7 @@ export class JobRunner {
       const last = stopping.signal.aborted
         ? statusOf("stopped")
         : statusOf(failure ? "failed" : "done", failure);
-      this.finish(id, last);
+      this.finish(id, last, abandon !== undefined);
     };
     this.jobs.set(id, {
       stop,
@@ -103,11 +104,12 @@ export class JobRunner {
   }
 
   /** Keeps the last status alone, so that the work's own memory is freed. */
-  private finish(id: string, last: JobStatus): void {
+  private finish(id: string, last: JobStatus, onlyFeedsPage: boolean): void {
     const forget = setTimeout(() => this.jobs.delete(id), KEEP_FINISHED_MS).unref();
     this.jobs.delete(id);
-    this.jobs.set(id, { status: () => last, stop() {}, ended: Promise.resolve(), forget });
-    const finished = [...this.jobs].filter(([, job]) => job.forget);
+    this.jobs.set(id, { status: () => last, stop() {}, ended: Promise.resolve(), forget, onlyFeedsPage });
+    // Counted apart, so that browsing folders cannot push out the result of a long analysis.
+    const finished = [...this.jobs].filter(([, job]) => job.forget && job.onlyFeedsPage === onlyFeedsPage);
     for (const [oldId, old] of finished.slice(0, -MAX_FINISHED_JOBS)) {
       clearTimeout(old.forget);
       this.jobs.delete(oldId);

@@ -1,7 +1,14 @@
 import { accessSync, constants } from "node:fs";
 import { delimiter, join } from "node:path";
 import { HotsetError } from "@/lib/errors";
-import { unpackRedis } from "./unpack-redis";
+import { type DebianPackage, unpackPackage } from "./unpack-package";
+
+const REDIS_PACKAGE: DebianPackage = {
+  name: "redis-tools",
+  programs: ["usr/bin/redis-server", "usr/bin/redis-cli", "usr/bin/redis-benchmark"],
+  // The tools package holds the server under this name; it acts as the server when called as one.
+  aliases: { "usr/bin/redis-server": "redis-check-rdb" },
+};
 
 export interface RedisSearch {
   /** A binary that the user named. */
@@ -21,7 +28,7 @@ function isExecutable(path: string): boolean {
   }
 }
 
-function onPath(searchPath: string, ...names: string[]): string | undefined {
+export function onPath(searchPath: string, ...names: string[]): string | undefined {
   const folders = searchPath.split(delimiter).filter(Boolean);
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(isExecutable);
 }
@@ -58,7 +65,7 @@ export async function findRedis({ setting, searchPath, cacheDir, onDownload }: R
   if (onPath(searchPath, "apt-get") && onPath(searchPath, "dpkg-deb")) {
     onDownload?.();
     try {
-      await unpackRedis(folder);
+      await unpackPackage(REDIS_PACKAGE, folder);
       return unpacked;
     } catch (error) {
       cause += `, and downloading one failed (${String(error).trim().split("\n").at(-1)})`;

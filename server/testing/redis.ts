@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
-import envPaths from "env-paths";
 import { cached } from "@/lib/promises";
 import type { Topology } from "@/lib/schemas/connection";
 import { Database } from "@/server/redis/database";
@@ -10,6 +9,7 @@ import { openDeployment } from "@/server/redis/open-deployment";
 import type { Argument, Command, Reply } from "@/server/redis/reply";
 import { findRedis } from "@/server/sandbox/find-redis";
 import { Sandbox, type SandboxOptions } from "@/server/sandbox/sandbox";
+import { CACHE_DIR } from "./debian-tool";
 
 export const TOPOLOGIES: Topology[] = ["single", "cluster", "sentinel"];
 
@@ -18,7 +18,7 @@ export const redisBinary = cached(Number.POSITIVE_INFINITY, () =>
   findRedis({
     setting: process.env.HOTSET_REDIS_SERVER,
     searchPath: process.env.PATH ?? "",
-    cacheDir: process.env.HOTSET_CACHE_DIR ?? envPaths("hotset", { suffix: "" }).cache,
+    cacheDir: CACHE_DIR,
   }),
 );
 
