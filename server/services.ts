@@ -1,3 +1,4 @@
+import { AuditLog } from "@/server/audit/audit-log";
 import { readOnlyReason } from "@/server/connections/read-only";
 import { Registry } from "@/server/connections/registry";
 import type { Demo } from "@/server/demo/demo";
@@ -26,6 +27,7 @@ export interface Settings {
 export async function startServices(settings: Settings) {
   const registry = new Registry(settings.dataDir);
   const jobs = new JobRunner();
+  const audit = new AuditLog(settings.dataDir, jobs);
   const metrics = new Metrics(registry, settings.dataDir);
   const leases = new SettingLeases(registry, settings.dataDir, (connection) =>
     readOnlyReason(settings, connection),
@@ -36,6 +38,7 @@ export async function startServices(settings: Settings) {
     settings,
     registry,
     jobs,
+    audit,
     transfers: new Transfers(jobs),
     traces: new Traces(),
     metrics,
@@ -54,7 +57,7 @@ export async function startServices(settings: Settings) {
       await Promise.all([jobs.close(), leases.close()]);
       await scratches.close();
       registry.close();
-      await metrics.close();
+      await Promise.all([metrics.close(), audit.close()]);
     },
   };
 }

@@ -3,6 +3,7 @@ import { ZodError } from "zod";
 import { HotsetError, type Problem } from "@/lib/errors";
 import { scopeSchema } from "@/lib/schemas/connection";
 import { explainIssues } from "@/lib/schemas/explain";
+import { subjectOf } from "@/server/audit/subject";
 import type { Services } from "@/server/services";
 import { HTTP_STATUS, publicProblem } from "./errors";
 import { requireWritable } from "./write-guard";
@@ -36,11 +37,19 @@ export const router = t.router;
 export const localCall = t.procedure.meta({ harmless: true });
 
 /** A call about one connection, which may be down. It counts as a write unless declared harmless. */
-export const connectionCall = t.procedure.input(scopeSchema).use(({ ctx, input, meta, next }) => {
-  const connection = ctx.registry.get(input.connection);
-  if (!meta?.harmless) requireWritable(ctx.settings, connection);
-  return next({ ctx: { connection } });
-});
+export const connectionCall = t.procedure
+  .input(scopeSchema)
+  .use(async ({ ctx, input, meta, path, getRawInput, next }) => {
+    const connection = ctx.registry.get(input.connection);
+    const proceed = () => next({ ctx: { connection } });
+    if (meta?.harmless) return proceed();
+    requireWritable(ctx.settings, connection);
+    const write = { connection, db: input.db, action: path, subject: subjectOf(await getRawInput()) };
+    const ended = await ctx.audit.begin(write);
+    const result = await proceed();
+    await (result.ok ? ended.with(result.data) : ended.failed(result.error.cause));
+    return result;
+  });
 
 /** A call that may change a database. */
 export const writeCall = connectionCall.use(async ({ ctx, input, next }) =>

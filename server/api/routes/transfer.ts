@@ -32,13 +32,18 @@ async function startExport({ registry, transfers }: Services, query: unknown): P
   return transfers.startExport(connection, { database, selection, paced: isPaced(connection) }).job;
 }
 
-async function startImport({ registry, settings, transfers }: Services, query: unknown): Promise<string> {
+async function startImport(
+  { registry, settings, transfers, audit }: Services,
+  query: unknown,
+): Promise<string> {
   const { connection: id, db, existing, confirm } = parseOrExplain(importQuery, query);
   const connection = registry.get(id);
   requireWritable(settings, connection);
   if (existing === "replace") requireConfirm(confirm, "overwrites existing keys");
   const database = await connection.database(db);
-  return transfers.startImport(connection, { database, existing, paced: isPaced(connection) }).job;
+  const start = async () =>
+    transfers.startImport(connection, { database, existing, paced: isPaced(connection) });
+  return (await audit.record({ connection, db, action: "import", subject: { existing } }, start)).job;
 }
 
 export const exportRoute: Route = {

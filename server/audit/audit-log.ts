@@ -1,0 +1,91 @@
+import { randomUUID } from "node:crypto";
+import { appendFile, mkdir, rename, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { ZodError } from "zod";
+import { systemCode, toProblem } from "@/lib/errors";
+import { serial } from "@/lib/promises";
+import type { Connection } from "@/server/connections/connection";
+import type { JobRunner } from "@/server/jobs/runner";
+
+const FORMAT_VERSION = 1;
+/** Beyond this the file becomes audit.1.jsonl, replacing the one before. */
+export const MAX_LOG_BYTES = 16 * 1024 * 1024;
+
+export interface Write {
+  connection: Connection;
+  db?: number | undefined;
+  action: string;
+  /** What it applies to: names, never values. */
+  subject?: object;
+}
+
+const jobOf = (result: unknown) =>
+  result && typeof result === "object" && "job" in result && typeof result.job === "string"
+    ? result.job
+    : null;
+
+/** An append-only record of the writes made through Hotset. */
+export class AuditLog {
+  private readonly inTurn = serial();
+  private hasWarned = false;
+
+  constructor(
+    private readonly dataDir: string,
+    private readonly jobs: JobRunner,
+  ) {}
+
+  /** Notes a write before it is tried, so that a crash cannot hide it. Gives the ways to note its end. */
+  async begin({ connection, db, action, subject }: Write) {
+    const id = randomUUID().slice(0, 13);
+    const { name, target } = connection.profile;
+    const note = (outcome: string) =>
+      this.append({ id, connection: connection.id, name, db: db ?? target.db, action, subject, outcome });
+    await note("begun");
+    return {
+      /** Work that answers `{job}` ends when the job does. */
+      with: async (result: unknown) => {
+        const job = jobOf(result);
+        if (job) void this.jobs.ended(job).then(({ state }) => note(state));
+        else await note("done");
+      },
+      // The code alone: a message from Redis can quote a value.
+      failed: (error: unknown) => note(error instanceof ZodError ? "invalid" : toProblem(error).code),
+    };
+  }
+
+  async record<T>(write: Write, work: () => Promise<T>): Promise<T> {
+    const ended = await this.begin(write);
+    try {
+      const result = await work();
+      await ended.with(result);
+      return result;
+    } catch (error) {
+      await ended.failed(error);
+      throw error;
+    }
+  }
+
+  /** Waits for what is still being written. */
+  close(): Promise<void> {
+    return this.inTurn(async () => {});
+  }
+
+  private append(entry: object): Promise<void> {
+    const line = `${JSON.stringify({ version: FORMAT_VERSION, at: new Date().toISOString(), ...entry })}\n`;
+    const path = join(this.dataDir, "audit.jsonl");
+    return this.inTurn(async () => {
+      try {
+        await mkdir(this.dataDir, { recursive: true, mode: 0o700 });
+        await appendFile(path, line, { mode: 0o600 });
+        if ((await stat(path)).size > MAX_LOG_BYTES) await rename(path, join(this.dataDir, "audit.1.jsonl"));
+        this.hasWarned = false;
+      } catch (error) {
+        // A full disk must not keep anyone from mending production, so the entry goes to the log instead.
+        if (!this.hasWarned)
+          console.error(`Cannot write ${path} (${systemCode(error)}). Its entries follow here.`);
+        this.hasWarned = true;
+        console.error(line.trimEnd());
+      }
+    });
+  }
+}
