@@ -3,6 +3,7 @@
 import { useMutation } from "@tanstack/react-query";
 import { useState } from "react";
 import { api, client, problemOf, queryClient } from "@/components/api";
+import { EnvField } from "@/components/laravel/env-field";
 import { Button } from "@/components/ui/button";
 import { Dialog } from "@/components/ui/dialog";
 import { Checkbox, Field, Input, Select } from "@/components/ui/inputs";
@@ -24,7 +25,7 @@ interface ConnectionDialogProps {
 
 export function ConnectionDialog({ id, initial, onSaved, onClose }: ConnectionDialogProps) {
   const [draft, setDraft] = useState(initial);
-  const { keepSecrets, environment, readOnly } = draft;
+  const { keepSecrets, environment, readOnly, laravel } = draft;
 
   const test = useMutation({
     mutationFn: () => client.connections.test.mutate({ id, keepSecrets, target: toTarget(draft) }),
@@ -33,7 +34,13 @@ export function ConnectionDialog({ id, initial, onSaved, onClose }: ConnectionDi
   const save = useMutation({
     async mutationFn() {
       const target = toTarget(draft);
-      const profile = { name: draft.name.trim() || nameTarget(target), environment, readOnly, target };
+      const profile = {
+        name: draft.name.trim() || nameTarget(target),
+        environment,
+        readOnly,
+        target,
+        laravel,
+      };
       const saved = await (id
         ? client.connections.update.mutate({ ...profile, id, keepSecrets })
         : client.connections.add.mutate({ ...profile, skipTest: true }));
@@ -70,6 +77,7 @@ export function ConnectionDialog({ id, initial, onSaved, onClose }: ConnectionDi
       }
     >
       {!id && <PasteField change={change} />}
+      <EnvField draft={draft} change={change} />
       <TargetFields draft={draft} change={change} />
       <div className="grid gap-3 border-t pt-3 sm:grid-cols-2">
         <Field label="Name">

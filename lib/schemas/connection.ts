@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { laravelSchema } from "@/lib/laravel/settings";
 import { parseAddress } from "@/lib/targets/address";
 import { READINGS } from "@/lib/targets/readings";
 
@@ -102,6 +103,7 @@ export const profileSchema = z.object({
   environment: z.enum(ENVIRONMENTS).nullable().default(null),
   readOnly: z.boolean().default(false),
   target: targetSchema,
+  laravel: laravelSchema.optional(),
 });
 export type Profile = z.infer<typeof profileSchema>;
 

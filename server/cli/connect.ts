@@ -6,10 +6,16 @@ import type { Services } from "@/server/services";
 import type { Options } from "./options";
 
 /** Adds the targets of the command line. One that fails is reported and kept, as it may be starting too. */
-export function addTargets({ registry }: Services, { targets }: Options): void {
-  for (const target of targets) {
-    const name = nameTarget(target);
-    registry.addTemporary({ name, environment: null, readOnly: false, target }, "command");
+export function addTargets({ registry }: Services, { targets, laravel }: Options): void {
+  const profiles = targets.map((target) => ({
+    name: nameTarget(target),
+    environment: null,
+    readOnly: false,
+    target,
+  }));
+  for (const profile of [...profiles, ...(laravel ? [laravel] : [])]) {
+    const { name, target } = profile;
+    registry.addTemporary(profile, "command");
     void diagnose(target, registry.ledgers).then(({ problem }) => {
       if (problem) console.error(`${name}: ${problem.message} Hotset keeps trying.`);
     });

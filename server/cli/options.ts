@@ -4,6 +4,7 @@ import envPaths from "env-paths";
 import { HotsetError, toProblem } from "@/lib/errors";
 import type { Target, Topology } from "@/lib/schemas/connection";
 import { parseTarget } from "@/lib/targets/parse-target";
+import { readLaravelEnv } from "./laravel-env";
 
 export const DEFAULT_PORT = 4637;
 const TOPOLOGIES: Topology[] = ["single", "cluster", "sentinel"];
@@ -28,6 +29,7 @@ export const FLAGS = {
     value: "[single|cluster|sentinel]",
     help: "Start throwaway Redis with a simulated shop",
   },
+  laravel: { type: "string", value: "<.env>", help: "Take the connection from a Laravel app's .env" },
   "redis-server": { type: "string", value: "<path>", help: "The redis-server to use for throwaway servers" },
   "data-dir": { type: "string", value: "<path>", help: "Where connections and history are kept" },
   "cache-dir": { type: "string", value: "<path>", help: "Where a downloaded Redis is kept" },
@@ -124,6 +126,7 @@ export function parseOptions(args: string[], env: NodeJS.Dict<string>) {
     publicUrl: parsePublicUrl(text("public-url")),
     readOnly: isOn("read-only"),
     demo: parseDemo(text("demo")),
+    laravel: readLaravelEnv(text("laravel")),
     redisServer: text("redis-server"),
     dataDir: resolve(text("data-dir") ?? paths.data),
     cacheDir: resolve(text("cache-dir") ?? paths.cache),

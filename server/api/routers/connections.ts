@@ -77,8 +77,8 @@ export const connectionsRouter = router({
   update: localCall
     .input(profileSchema.extend({ ...draftSchema.shape, ...byId.shape }))
     .mutation(async ({ ctx, input }) => {
-      const { id, name, environment, readOnly } = input;
-      await ctx.registry.update(id, { name, environment, readOnly, target: complete(ctx, input) });
+      const { id, name, environment, readOnly, laravel } = input;
+      await ctx.registry.update(id, { name, environment, readOnly, laravel, target: complete(ctx, input) });
       return { id };
     }),
 

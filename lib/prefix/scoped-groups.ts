@@ -1,0 +1,74 @@
+import { escapeGlob } from "@/lib/glob";
+import type { Tallies } from "./branch";
+import { type PrefixGroup, PrefixGroups, type PrefixSnapshot } from "./groups";
+
+/** A start that many names share, and that people know by another name or not at all. */
+export interface Scope {
+  prefix: string;
+  prefixBytes: number;
+  /** Stands in place of the prefix. */
+  label: string;
+  tags: readonly string[];
+}
+
+/** Gives the same object for the same scope. It is called for every name, so it must be quick. */
+export type ScopeOf = (name: Uint8Array, start: number, end: number) => Scope | undefined;
+
+/** Names in further scopes are grouped whole. */
+const MAX_SCOPES = 200;
+/** For each scope with tags, since there can be many. */
+const MAX_TAGGED_BRANCHES = 100;
+
+export interface ScopedSnapshot<Tally> extends PrefixSnapshot<Tally> {
+  groups: (PrefixGroup<Tally> & { tags?: readonly string[] })[];
+}
+
+/** `PrefixGroups` that show names as the application spells them. Globs still match whole names. */
+export class ScopedGroups<Tally> {
+  /** Set it before the first name. */
+  scopeOf: ScopeOf | undefined;
+  private readonly plain: PrefixGroups<Tally>;
+  private readonly scoped = new Map<Scope, PrefixGroups<Tally>>();
+
+  constructor(private readonly tallies: Tallies<Tally>) {
+    this.plain = new PrefixGroups(tallies);
+  }
+
+  tallyOf(name: Uint8Array, start = 0, end = name.length): Tally {
+    const scope = this.scopeOf?.(name, start, end);
+    if (!scope) return this.plain.tallyOf(name, start, end);
+    let groups = this.scoped.get(scope);
+    if (!groups) {
+      const isTagged = scope.tags.length > 0;
+      if (isTagged && this.scoped.size >= MAX_SCOPES) return this.plain.tallyOf(name, start, end);
+      groups = new PrefixGroups(this.tallies, isTagged ? MAX_TAGGED_BRANCHES : undefined);
+      this.scoped.set(scope, groups);
+    }
+    return groups.tallyOf(name, start + scope.prefixBytes, end);
+  }
+
+  snapshot(): ScopedSnapshot<Tally> {
+    const plain = this.plain.snapshot();
+    const snapshots = new Map([...this.scoped].map(([scope, groups]) => [scope, groups.snapshot()]));
+    const groups: ScopedSnapshot<Tally>["groups"] = [...plain.groups];
+    const taken = new Set(groups.map(({ prefix }) => prefix));
+    for (const [{ prefix, label, tags }, snapshot] of snapshots) {
+      for (const group of snapshot.groups) {
+        const short = label + group.prefix;
+        // A lone `*` would read as every key.
+        group.prefix = taken.has(short) || short === "*" ? prefix + group.prefix : short;
+        group.glob = `${escapeGlob(prefix)}${group.glob ?? "*"}`;
+        taken.add(group.prefix);
+        groups.push(Object.assign(group, { tags }));
+      }
+    }
+    return {
+      groups,
+      groupOf: (name) => {
+        const scope = this.scopeOf?.(name, 0, name.length);
+        const snapshot = scope && snapshots.get(scope);
+        return snapshot ? snapshot.groupOf(name.subarray(scope.prefixBytes)) : plain.groupOf(name);
+      },
+    };
+  }
+}
