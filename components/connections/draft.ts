@@ -22,7 +22,7 @@ export interface DraftProps {
   change: (fields: Partial<Draft>) => void;
 }
 
-type TextField = { [K in keyof Draft]: string extends Draft[K] ? K : never }[keyof Draft];
+type TextField = { [K in keyof Draft]: string extends Draft[K] ? K : never }[keyof Draft] & string;
 
 /** The props that tie a text box to a field of the draft. */
 export const bind = ({ draft, change }: DraftProps, field: TextField) => ({

@@ -82,6 +82,14 @@ export const StatsColumn = memo(function StatsColumn({ stats, change }: StatsCol
         filterBy={({ glob }) => narrow("key", glob)}
         hrefOf={({ glob }) => (glob ? pageHref("/keys", { q: glob }) : undefined)}
       />
+      {stats.tags.top.length > 0 && (
+        <RankingPanel
+          title="Top tags"
+          explanation="The same, by Laravel cache tag. An entry counts for each of its tags. Tags made since the start are left out."
+          ranking={stats.tags}
+          filterBy={() => undefined}
+        />
+      )}
       <RankingPanel
         title="Top clients"
         explanation="By name where a client has one, else by address. Hosts add up an app's short-lived connections."

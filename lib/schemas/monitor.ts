@@ -84,6 +84,8 @@ export interface MonitorStats {
   commands: Ranking;
   keys: Ranking;
   prefixes: Ranking;
+  /** A Laravel app's cache tags. */
+  tags: Ranking;
   clients: Ranking;
   hosts: Ranking;
 }

@@ -6,6 +6,7 @@ import { jobsRouter } from "./routers/jobs";
 import { keyDetailCalls } from "./routers/key-detail";
 import { findKeyCalls } from "./routers/keys";
 
+import { laravelRouter } from "./routers/laravel";
 import { memoryRouter } from "./routers/memory";
 
 import { metricsRouter } from "./routers/metrics";
@@ -21,6 +22,7 @@ export const appRouter = router({
   demo: demoRouter,
   jobs: jobsRouter,
   keys: { ...findKeyCalls, ...keyDetailCalls },
+  laravel: laravelRouter,
   memory: memoryRouter,
   metrics: metricsRouter,
   pubsub: pubsubRouter,

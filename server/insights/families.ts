@@ -1,4 +1,5 @@
-import { OVERFLOW_PREFIX, type Prefix, PrefixGroups } from "@/lib/prefix/groups";
+import { OVERFLOW_PREFIX, type Prefix } from "@/lib/prefix/groups";
+import { ScopedGroups } from "@/lib/prefix/scoped-groups";
 import type { KeyName } from "./listing";
 import { STEPS, Tally } from "./tally";
 
@@ -20,7 +21,7 @@ export class Families {
   stepMs = FIRST_STEP_MS;
   private readonly overflow = new Tally(0, 0);
   private readonly tallies = [this.overflow];
-  private readonly groups = new PrefixGroups<Tally[]>({
+  readonly groups = new ScopedGroups<Tally[]>({
     create: () => [],
     merge: (into, from) => into.push(...from),
   });

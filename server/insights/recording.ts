@@ -8,6 +8,7 @@ import type { Connection } from "@/server/connections/connection";
 import type { Work } from "@/server/jobs/runner";
 import type { KeyEvents } from "@/server/key-events/key-events";
 import { isPaced } from "@/server/keys/scan-pace";
+import { laravelScopes } from "@/server/laravel/naming";
 import { type Subscription, subscribeToCommands } from "@/server/monitor/feed";
 import { Database } from "@/server/redis/database";
 import type { RedisNode } from "@/server/redis/node";
@@ -73,6 +74,7 @@ export class Recording implements Work<Report> {
   static async start(connection: Connection, database: Database, options: RecordingOptions) {
     const recording = new Recording(connection, database, options);
     try {
+      recording.recorder.families.groups.scopeOf = await laravelScopes(connection, database.db);
       await recording.prepare();
       return recording;
     } catch (error) {

@@ -1,3 +1,4 @@
+import type { ScopeOf } from "@/lib/prefix/scoped-groups";
 import { type MemoryReport, SAMPLE_KEYS } from "@/lib/schemas/memory";
 import type { Work } from "@/server/jobs/runner";
 import { KeyScan } from "@/server/keys/scan";
@@ -19,6 +20,7 @@ export interface AnalysisOptions {
   /** Pass `isPaced(connection)`. */
   paced: boolean;
   sampleKeys?: number;
+  scopeOf?: ScopeOf;
   /** Gets the replies to PROBES for each batch, and the number of keys that each of its keys stands for. */
   onMeasured?(batch: KeyBatch, replies: Reply[], weight: number): void;
 }
@@ -37,6 +39,7 @@ export class MemoryAnalysis implements Work<MemoryReport> {
     database: Database,
     private readonly options: AnalysisOptions,
   ) {
+    this.census.groups.scopeOf = options.scopeOf;
     this.scan = new KeyScan(database, { paced: options.paced, overlap: OVERLAP });
   }
 

@@ -1,5 +1,6 @@
 import { toBytes, trimSplitCharacter } from "@/lib/bytes";
-import { type PrefixGroup, PrefixGroups } from "@/lib/prefix/groups";
+import type { PrefixGroup } from "@/lib/prefix/groups";
+import { ScopedGroups } from "@/lib/prefix/scoped-groups";
 import { type Amount, type BigKey, EXPIRY_WINDOW_MS, TTL_RANGES } from "@/lib/schemas/memory";
 import type { KeyBatch } from "@/server/keys/scan-batch";
 import { RedisError, type Reply } from "@/server/redis/reply";
@@ -21,7 +22,7 @@ export class Census {
   drawn = 0;
   private forbiddenKeys = 0;
   private movedKeys = 0;
-  private readonly groups = new PrefixGroups<MemoryTally>({
+  readonly groups = new ScopedGroups<MemoryTally>({
     create: () => new MemoryTally(),
     merge: (into, from) => into.absorb(from),
   });

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { HotsetError } from "@/lib/errors";
+import type { ScopeOf } from "@/lib/prefix/scoped-groups";
 import type { MonitorFilter, MonitorFrame, MonitorRow } from "@/lib/schemas/monitor";
 import type { Frame } from "@/lib/schemas/stream";
 import type { Database } from "@/server/redis/database";
@@ -21,11 +22,17 @@ export class LiveViews {
   private readonly filterSetters = new Map<string, (filter: MonitorFilter) => void>();
 
   /** Feeds the tail until the signal aborts. Gives the function that adds to each frame. */
-  async open(database: Database, tail: Tail<MonitorRow>, filter: MonitorFilter, options: FeedOptions) {
+  async open(
+    database: Database,
+    tail: Tail<MonitorRow>,
+    filter: MonitorFilter,
+    options: FeedOptions & { scopeOf?: ScopeOf },
+  ) {
     if (this.filterSetters.size >= MAX_VIEWS)
       throw new HotsetError("limit", `${MAX_VIEWS} monitors are open already. Stop one first.`);
     const stream = randomUUID();
     const view = new View(tail, filter);
+    view.stats.prefixes.scopeOf = options.scopeOf;
     const subscription = await subscribeToCommands(database, view, options);
     let nextFilter = filter;
     this.filterSetters.set(stream, (next) => {

@@ -1,5 +1,5 @@
 import { toBytes } from "@/lib/bytes";
-import { PrefixGroups } from "@/lib/prefix/groups";
+import { ScopedGroups } from "@/lib/prefix/scoped-groups";
 import type { MonitorStats, Ranking } from "@/lib/schemas/monitor";
 import { TopCounter } from "@/lib/top-counter";
 import type { MonitorCommand } from "./command";
@@ -56,7 +56,7 @@ export class Stats {
   private readonly clients = new NameCounter();
   private readonly hosts = new NameCounter();
   private readonly keys = new TopCounter(COUNTED_KEYS);
-  private readonly prefixes = new PrefixGroups({
+  readonly prefixes = new ScopedGroups({
     create: () => ({ count: 0 }),
     merge(into, from) {
       into.count += from.count;
@@ -79,9 +79,16 @@ export class Stats {
   }
 
   read(isOver: boolean): MonitorStats {
-    const prefixes = this.prefixes
-      .snapshot()
-      .groups.sort((a, b) => b.tally.count - a.tally.count)
+    const { groups } = this.prefixes.snapshot();
+    const byTag = new Map<string, number>();
+    for (const { tags = [], tally } of groups)
+      for (const tag of tags) byTag.set(tag, (byTag.get(tag) ?? 0) + tally.count);
+    const tags = [...byTag]
+      .sort((a, b) => b[1] - a[1])
+      .slice(0, LISTED)
+      .map(([name, count]) => ({ name, count, error: 0 }));
+    const prefixes = groups
+      .sort((a, b) => b.tally.count - a.tally.count)
       .slice(0, LISTED)
       .map(({ prefix, glob, tally }) => ({ name: prefix, glob, count: tally.count, error: 0 }));
     return {
@@ -90,6 +97,7 @@ export class Stats {
       commands: this.commands.rank(),
       keys: rank(this.keys, true),
       prefixes: { total: this.keys.total, maxError: 0, top: prefixes },
+      tags: { total: this.keys.total, maxError: 0, top: tags },
       clients: this.clients.rank(),
       hosts: this.hosts.rank(),
     };

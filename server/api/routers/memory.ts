@@ -3,6 +3,7 @@ import { HotsetError } from "@/lib/errors";
 import { MEMORY_COMMANDS } from "@/lib/schemas/memory";
 import { readCall, router } from "@/server/api/trpc";
 import { isPaced } from "@/server/keys/scan-pace";
+import { laravelScopes } from "@/server/laravel/naming";
 import { MemoryAnalysis } from "@/server/memory/analysis";
 
 /** Long enough to follow a link and come back; a closed tab must not keep production busy for an hour. */
@@ -15,7 +16,8 @@ export const memoryRouter = router({
       const unavailable = await connection.unavailable();
       const reason = MEMORY_COMMANDS.map((command) => unavailable[command]).find(Boolean);
       if (reason) throw new HotsetError("unsupported", `Memory cannot be analysed. ${reason}`);
-      const analysis = new MemoryAnalysis(database, { full, paced: isPaced(connection) });
+      const scopeOf = await laravelScopes(connection, database.db);
+      const analysis = new MemoryAnalysis(database, { full, paced: isPaced(connection), scopeOf });
       return jobs.start(analysis, { signal: connection.closed, abandonAfterMs: ABANDON_AFTER_MS });
     }),
 });

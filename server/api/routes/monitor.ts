@@ -11,6 +11,7 @@ import {
 } from "@/lib/schemas/monitor";
 import type { Route } from "@/server/api/route";
 import { streamTail } from "@/server/api/sse";
+import { laravelScopes } from "@/server/laravel/naming";
 import { recordCapture } from "@/server/monitor/capture";
 import { viewCapture } from "@/server/monitor/view";
 
@@ -34,7 +35,12 @@ export const monitorRoutes: Route[] = [
       const { connection: id, seconds, replicas, ...filter } = parseQuery(listenSchema, request);
       const connection = registry.get(id);
       return streamTail<MonitorRow>(request, connection.closed, async (tail, signal) =>
-        monitorViews.open(await connection.database(), tail, filter, { seconds, replicas, signal }),
+        monitorViews.open(await connection.database(), tail, filter, {
+          seconds,
+          replicas,
+          signal,
+          scopeOf: await laravelScopes(connection),
+        }),
       );
     },
   },

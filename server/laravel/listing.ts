@@ -1,0 +1,101 @@
+import { toBytes } from "@/lib/bytes";
+import { HotsetError } from "@/lib/errors";
+import { escapeGlob } from "@/lib/glob";
+import type { KeyFacts } from "@/lib/schemas/keys";
+import type { Page } from "@/lib/schemas/laravel";
+import { KEYS_PER_PIPELINE } from "@/server/bulk/selection-walk";
+import { sendEach, type Unit } from "@/server/bulk/send-each";
+import { bufferOf } from "@/server/key-detail/handle";
+import { describeKeys } from "@/server/keys/describe";
+import { searchKeys } from "@/server/keys/search";
+import type { Database } from "@/server/redis/database";
+import { asNumber, type Reply } from "@/server/redis/reply";
+import type { Site, Space } from "./site";
+
+const PAGE_KEYS = 200;
+const PAGE_WAIT_MS = 500;
+
+export const globIn = ({ prefix }: Space, glob: string) => `${escapeGlob(prefix)}${glob}`;
+export const containing = (text = "") => (text === "" ? "*" : `*${escapeGlob(text)}*`);
+
+export function* chunks<T>(items: readonly T[], size = KEYS_PER_PIPELINE): Generator<T[]> {
+  for (let at = 0; at < items.length; at += size) yield items.slice(at, at + size);
+}
+
+/** Keys to scan for, and how they become rows. */
+export interface Source<Row> {
+  space: Space;
+  /** For what follows the space's prefix. */
+  glob: string;
+  type?: string;
+  toRows(keys: Buffer[]): Promise<Row[]>;
+}
+
+/** One page over the sources in turn. The cursor is a source's number and that scan's own cursor. */
+export async function pageOver<Row>(
+  site: Site,
+  sources: Source<Row>[],
+  cursor?: string | null,
+): Promise<Page<Row>> {
+  const [, first, inner] = /^(\d):(.*)$/s.exec(cursor ?? "0:") ?? [];
+  if (first === undefined) throw new HotsetError("invalid", "The cursor is not one that this list gave.");
+  const page: Page<Row> = { rows: [], cursor: null, skipped: [] };
+  for (const [at, { space, glob, type, toRows }] of sources.entries()) {
+    if (at < Number(first)) continue;
+    const found = await searchKeys(space.database, {
+      pattern: globIn(space, glob),
+      type,
+      cursor: (at === Number(first) && inner) || null,
+      limit: PAGE_KEYS,
+      waitMs: PAGE_WAIT_MS,
+      paced: site.paced,
+    });
+    for (const keys of chunks(found.keys.map(bufferOf))) page.rows.push(...(await toRows(keys)));
+    page.skipped.push(...found.skipped);
+    if (found.cursor !== null) return { ...page, cursor: `${at}:${found.cursor}` };
+  }
+  return page;
+}
+
+/** Type, TTL and memory of those keys that still exist. It makes none of them recently used. */
+export async function describe(site: Site, { database }: Space, keys: Buffer[]) {
+  const facts = keys.length === 0 ? [] : await describeKeys(database, keys.map(toBytes), site.unavailable);
+  return facts
+    .filter(({ type }) => type !== "none")
+    .map((one): Omit<KeyFacts, "key"> & { key: Buffer } => ({ ...one, key: bufferOf(one.key) }));
+}
+
+/** As `sendEach`, but a node that fails is an error: a count must not be short in silence. */
+export async function ask<T extends Unit>(
+  site: Site,
+  database: Database,
+  units: readonly T[],
+  signal?: AbortSignal,
+) {
+  const answers: [T, Reply[]][] = [];
+  const pace = { paced: site.paced, signal: signal ?? new AbortController().signal };
+  for (const some of chunks(units)) {
+    for (const [unit, outcome] of await sendEach(database, some, pace)) {
+      if (outcome instanceof HotsetError) throw outcome;
+      answers.push([unit, outcome]);
+    }
+  }
+  return answers;
+}
+
+/** A key may be deleted or change its type between the scan and the read. */
+export const stringIn = (reply: Reply | undefined) => (Buffer.isBuffer(reply) ? reply : null);
+
+/** Whether any of the keys was there. One at a time, since they may lie on different nodes. */
+export async function removeKeys(
+  site: Site,
+  { database }: Space,
+  keys: Buffer[],
+): Promise<{ removed: boolean }> {
+  let removed = false;
+  for (const key of keys) {
+    if (asNumber(await database.send(key, [site.unavailable.UNLINK ? "DEL" : "UNLINK", key])) > 0)
+      removed = true;
+  }
+  return { removed };
+}
