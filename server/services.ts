@@ -10,6 +10,7 @@ import { KeyEvents } from "@/server/key-events/key-events";
 import { SettingLeases } from "@/server/key-events/leases";
 import { Metrics } from "@/server/metrics/metrics";
 import { LiveViews } from "@/server/monitor/live-views";
+import { Exporter } from "@/server/prometheus/exporter";
 import { Hubs } from "@/server/pubsub/hub";
 import { Scratches } from "@/server/scratch/scratch";
 import { Traces } from "@/server/traces/traces";
@@ -29,6 +30,7 @@ export async function startServices(settings: Settings) {
   const jobs = new JobRunner();
   const audit = new AuditLog(settings.dataDir, jobs);
   const metrics = new Metrics(registry, settings.dataDir);
+  const reports = new Reports(registry, settings.dataDir);
   const leases = new SettingLeases(registry, settings.dataDir, (connection) =>
     readOnlyReason(settings, connection),
   );
@@ -43,7 +45,8 @@ export async function startServices(settings: Settings) {
     traces: new Traces(),
     metrics,
     recordings: new Recordings(jobs),
-    reports: new Reports(registry, settings.dataDir),
+    reports,
+    exporter: new Exporter(metrics, reports),
     undos: new UndoStore(),
     hubs: new Hubs(),
     keyEvents: new KeyEvents(leases),

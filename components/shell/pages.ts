@@ -1,4 +1,4 @@
-import { Activity, Gauge, KeyRound, Lightbulb, type LucideIcon, Radio } from "lucide-react";
+import { Activity, Gauge, KeyRound, Lightbulb, type LucideIcon, Radio, Server } from "lucide-react";
 
 export interface PageLink {
   /** Below the connection. */
@@ -14,4 +14,5 @@ export const PAGES: PageLink[] = [
   { path: "/monitor", label: "Monitor", icon: Activity },
   { path: "/pubsub", label: "Pub/Sub", icon: Radio },
   { path: "/insights", label: "Insights", icon: Lightbulb },
+  { path: "/server", label: "Server", icon: Server },
 ];

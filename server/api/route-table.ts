@@ -2,6 +2,7 @@ import type { Route } from "./route";
 import { callsRoute } from "./routes/calls";
 import { downloadRoute } from "./routes/download";
 import { monitorRoutes } from "./routes/monitor";
+import { prometheusRoute } from "./routes/prometheus";
 import { pubsubStreamRoute } from "./routes/pubsub-stream";
 import { loginRoute, logoutRoute, sessionRoute } from "./routes/session";
 import { tracesRoute } from "./routes/traces";
@@ -19,6 +20,7 @@ export const ROUTES: Route[] = [
   sessionRoute,
   callsRoute,
   downloadRoute,
+  prometheusRoute,
   pubsubStreamRoute,
   ...monitorRoutes,
 ];

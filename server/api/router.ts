@@ -12,6 +12,7 @@ import { memoryRouter } from "./routers/memory";
 import { metricsRouter } from "./routers/metrics";
 import { monitorRouter } from "./routers/monitor";
 import { pubsubRouter } from "./routers/pubsub";
+import { serverRouter } from "./routers/server";
 import { reportsRouter, trafficRouter } from "./routers/traffic";
 import { valuesRouter } from "./routers/values";
 import { router } from "./trpc";
@@ -28,6 +29,7 @@ export const appRouter = router({
   pubsub: pubsubRouter,
   monitor: monitorRouter,
   reports: reportsRouter,
+  server: serverRouter,
   traffic: trafficRouter,
   values: valuesRouter,
 });

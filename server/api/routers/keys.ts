@@ -8,6 +8,7 @@ import { describeKeys } from "@/server/keys/describe";
 import { isPaced } from "@/server/keys/scan-pace";
 import { searchKeys } from "@/server/keys/search";
 import { countLevel } from "@/server/keys/tree";
+import { keySlot } from "@/server/redis/key-slot";
 
 /** A count that nobody is following is not worth a server's time. A hidden tab may ask only once a minute. */
 const TREE_ABANDON_MS = 150_000;
@@ -56,7 +57,8 @@ export const findKeyCalls = {
       return describeKeys(ctx.database, input.keys, off ?? {});
     }),
 
-  locate: readCall
-    .input(z.object({ key: bytesSchema }))
-    .query(async ({ ctx, input }) => ({ node: (await ctx.database.ownerOf(fromBytes(input.key))).address })),
+  locate: readCall.input(z.object({ key: bytesSchema })).query(async ({ ctx, input }) => {
+    const key = fromBytes(input.key);
+    return { node: (await ctx.database.ownerOf(key)).address, slot: keySlot(key) };
+  }),
 };

@@ -1,0 +1,37 @@
+import type { RedisNode } from "@/server/redis/node";
+import { asArray, asNumber, asText } from "@/server/redis/reply";
+import { readNumberSetting } from "./config";
+import { eachNode, type NodeScope } from "./each-node";
+
+async function readEvents(node: RedisNode) {
+  const latest = asArray(await node.send(["LATENCY", "LATEST"])).map(asArray);
+  const histories = await node.pipeline(latest.map(([name]) => ["LATENCY", "HISTORY", asText(name)]));
+  return latest.map(([name, atSeconds, lastMs, maxMs], at) => {
+    const history = histories[at];
+    return {
+      node: node.address,
+      event: asText(name),
+      lastAtMs: asNumber(atSeconds) * 1000,
+      lastMs: asNumber(lastMs),
+      maxMs: asNumber(maxMs),
+      /** Redis keeps the last 160, at most one a second. */
+      spikes: (Array.isArray(history) ? history : [])
+        .map(asArray)
+        .map(([seconds, ms]) => ({ atMs: asNumber(seconds) * 1000, ms: asNumber(ms) })),
+    };
+  });
+}
+
+export async function readLatency(scope: NodeScope) {
+  const { answers, coverage } = await eachNode(scope, async (node) => ({
+    events: await readEvents(node),
+    thresholdMs: await readNumberSetting(node, "latency-monitor-threshold"),
+  }));
+  return {
+    ...coverage,
+    events: answers.flatMap(({ value }) => value.events).sort((a, b) => b.maxMs - a.maxMs),
+    /** The nodes that record nothing. */
+    off: answers.filter(({ value }) => value.thresholdMs === 0).map(({ node }) => node),
+    thresholdsMs: [...new Set(answers.flatMap(({ value }) => value.thresholdMs || []))],
+  };
+}

@@ -1,0 +1,36 @@
+import type { Connection } from "@/server/connections/connection";
+import type { Reports } from "@/server/insights/reports";
+import type { Metrics } from "@/server/metrics/metrics";
+import { Exposition } from "./exposition";
+import { addNode, type HighWater } from "./node-metrics";
+import { addReport } from "./prefix-metrics";
+
+const INFO = { name: "connection_info", help: "A connection's name and topology." };
+const UP = { name: "up", help: "Whether any primary answered at the last look." };
+
+/** Writes out what the sampler and the reports already hold, so a scrape sends nothing to Redis. */
+export class Exporter {
+  private readonly highWater = new WeakMap<Connection, HighWater>();
+
+  constructor(
+    private readonly metrics: Metrics,
+    private readonly reports: Reports,
+  ) {}
+
+  async scrape(connections: Connection[]): Promise<string> {
+    const out = new Exposition();
+    for (const connection of connections) {
+      const report = await this.reports.latestRecording(connection);
+      if (connection.closed.aborted) continue;
+      const nodes = (await this.metrics.latestRound(connection))?.nodes ?? [];
+      const labels = { connection: connection.id };
+      out.add(INFO, { ...labels, name: connection.profile.name, topology: connection.topology }, 1);
+      out.add(UP, labels, nodes.some(({ role, problem }) => role === "primary" && !problem) ? 1 : 0);
+      const highWater: HighWater = this.highWater.get(connection) ?? new Map();
+      this.highWater.set(connection, highWater);
+      for (const node of nodes) addNode(out, labels, node, highWater);
+      if (report) addReport(out, labels, report);
+    }
+    return out.toString();
+  }
+}

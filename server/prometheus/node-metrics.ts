@@ -1,0 +1,56 @@
+import type { Reading } from "@/server/metrics/reading";
+import type { NodeSample } from "@/server/metrics/round";
+import { keysByDb } from "@/server/redis/info";
+import type { Exposition, Labels, Metric } from "./exposition";
+
+const NODE_UP = { name: "node_up", help: "Whether the node answered at the last look." };
+const PING = { name: "ping_seconds", help: "The round trip of PING from Hotset." };
+
+const field = (name: string) => (reading: Reading) => Number(reading.info.get(name) ?? 0);
+const sum = (values: Iterable<number>) => [...values].reduce((total, value) => total + value, 0);
+
+/** These are differences, of Redis's counters and Hotset's share. */
+const NET: [Metric, (reading: Reading) => number][] = [
+  [{ name: "hits_total", help: "Look-ups that found a key, less Hotset's own." }, ({ hits }) => hits],
+  [{ name: "misses_total", help: "Look-ups that found no key, less Hotset's own." }, ({ misses }) => misses],
+  [{ name: "commands_total", help: "Commands run, less Hotset's own." }, ({ commands }) => commands],
+];
+
+const PLAIN: typeof NET = [
+  [
+    { name: "command_seconds_total", help: "Time spent running commands, Hotset's included." },
+    ({ byCommand }) => sum([...byCommand.values()].map(({ usec }) => usec)) / 1e6,
+  ],
+  [{ name: "evicted_keys_total", help: "Keys evicted to stay under maxmemory." }, field("evicted_keys")],
+  [{ name: "expired_keys_total", help: "Keys removed at the end of their TTL." }, field("expired_keys")],
+  [{ name: "received_bytes_total", help: "Bytes read from the network." }, field("total_net_input_bytes")],
+  [{ name: "sent_bytes_total", help: "Bytes written to the network." }, field("total_net_output_bytes")],
+  [{ name: "memory_used_bytes", help: "Memory in use." }, field("used_memory")],
+  [{ name: "memory_max_bytes", help: "The maxmemory setting; 0 without a limit." }, field("maxmemory")],
+  [{ name: "clients", help: "Connected clients." }, field("connected_clients")],
+  [{ name: "keys", help: "Keys in all databases." }, ({ info }) => sum(keysByDb(info).values())],
+  [{ name: "uptime_seconds", help: "Time since the node started." }, field("uptime_in_seconds")],
+];
+
+/**
+ * The highest value given out for each node's net counters. On a stalled server Hotset's share can be
+ * booked a reading late, and Prometheus would take the slightest fall for a restart from zero.
+ */
+export type HighWater = Map<string, { epoch: number; values: number[] }>;
+
+export function addNode(out: Exposition, base: Labels, sample: NodeSample, highWater: HighWater): void {
+  const { address, role, problem, reading } = sample;
+  const labels = { ...base, node: address, role };
+  out.add(NODE_UP, labels, problem ? 0 : 1);
+  if (!problem) out.add(PING, labels, sample.pingMs / 1000);
+  if (!reading) return;
+  const before = highWater.get(address);
+  const floors = before?.epoch === reading.epoch ? before.values : [];
+  const values = NET.map(([metric, read], at) => {
+    const value = Math.max(read(reading), floors[at] ?? 0);
+    out.add(metric, labels, value);
+    return value;
+  });
+  highWater.set(address, { epoch: reading.epoch, values });
+  for (const [metric, read] of PLAIN) out.add(metric, labels, read(reading));
+}
