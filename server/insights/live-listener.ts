@@ -65,11 +65,17 @@ export class LiveListener implements FeedListener {
     this.recorder.onKeyEvent(event, this.clockMs());
   }
 
+  onLostEvents(reason: string): void {
+    this.recorder.hasLostEvents = true;
+    this.notes.gap(`Some key events were lost, so some reads are unknown. ${reason}`);
+  }
+
   /** Starts or ends the counting, at the same command in both streams. */
   async count(open: boolean, feed: Subscription, timeoutMs: number): Promise<void> {
     const options = { open, withEvents: this.recorder.isExact };
-    if (!(await this.marks.pass(await this.heard(feed), timeoutMs, options)) && !open)
-      this.notes.add("The last moments of the traffic may be missing.");
+    if ((await this.marks.pass(await this.heard(feed), timeoutMs, options)) || open) return;
+    this.recorder.hasLostEvents ||= this.recorder.isExact;
+    this.notes.gap("The last moments of the traffic may be missing.");
   }
 
   async catchUp(feed: Subscription, timeoutMs: number): Promise<void> {

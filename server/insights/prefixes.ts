@@ -60,12 +60,17 @@ export function describeFamilies(
   const steps = Math.max(1, Math.round(durationMs / recorder.families.stepMs));
   const unseenCause = causeOfUnseen(server, recorder.listing.knowsTtls);
 
+  // Any family may have had all the misses whose events were lost.
+  const heard = families.reduce((sum, { tally }) => sum + tally.counts.misses, 0);
+  const lostMisses = recorder.hasLostEvents ? (server?.misses ?? Number.POSITIVE_INFINITY) - heard : 0;
+
   const facts = families.flatMap(({ prefix, glob, tally, ids }, at): FamilyFacts[] => {
     const unseen = inferred[at];
     if (!unseen) return [];
     const { counts } = tally;
     const [suspects, blind] = isExact ? [0, 0] : [unseen.suspects, unseen.blind];
-    const unknown = counts.unknown - blind;
+    const doubtful = Math.max(0, Math.min(lostMisses, counts.reads - counts.unknown - counts.misses));
+    const unknown = counts.unknown - blind + doubtful;
     const misses = Math.min(counts.reads - unknown, counts.misses + suspects + blind);
     const of = (cause: Cause) =>
       Math.max(0, tally.causes[causeIndex(cause)] ?? 0) + (cause === unseenCause ? suspects : 0);

@@ -42,6 +42,8 @@ export class Recorder {
   readonly hotKeys = new TopCounter(256);
   readonly keysPatterns = new TopCounter(64);
   commands = 0;
+  /** Some keymiss events never came, so a read without one is not surely a hit. */
+  hasLostEvents = false;
 
   /** When the counting began, on the clock of `nowMs`. */
   startMs = 0;

@@ -104,6 +104,16 @@ test("a read on a replica is inferred in passive mode and unknown in exact mode"
   expect(await record(api, "exact", work)).toMatchObject({ misses: 0, unknown: 1 });
 });
 
+test("reads whose key events were lost are unknown, not hits", async () => {
+  const redis = await startRedis();
+  const node = await redis.database().ownerOf(Buffer.alloc(0));
+  const report = await record(await startApp(redis.url), "exact", () =>
+    node.pipeline([["MULTI"], ["CLIENT", "KILL", "TYPE", "pubsub"], ["GET", "user:1"], ["EXEC"]]),
+  );
+  expect(report).toMatchObject({ hits: 0, misses: 0, unknown: 1, partial: true });
+  expect(report.notes.join()).toMatch(/key events were lost/);
+});
+
 test("a lost stream marks the report partial, and the counting goes on", async () => {
   const redis = await startRedis();
   const api = await startApp(redis.url);

@@ -206,7 +206,7 @@ export class Recording implements Work<Report> {
 
   /** Gives the reason where MONITOR is refused. */
   private async listen(signal: AbortSignal): Promise<string | undefined> {
-    const { live, options, notes } = this;
+    const { live, options } = this;
     try {
       const seconds = options.seconds + (SCAN_BUDGET_MS + 3 * CATCH_UP_MS) / 1000;
       this.feed = await subscribeToCommands(this.database, live, { seconds, replicas: true, signal });
@@ -220,8 +220,8 @@ export class Recording implements Work<Report> {
         confirm: true,
         signal,
         onEvent: (event) => live.onKeyEvent(event),
-        onGap: (reason) => notes.gap(`Misses may have been counted as hits. ${reason}`),
-        onEnd: ({ message }) => notes.gap(`Later misses were counted as hits. ${message}`),
+        onGap: (reason) => live.onLostEvents(reason),
+        onEnd: ({ message }) => live.onLostEvents(message),
       });
     }
     return undefined;
