@@ -1,0 +1,7 @@
+import { LaravelPage } from "@/components/laravel/laravel-page";
+
+export const metadata = { title: "Laravel" };
+
+export default function Page() {
+  return <LaravelPage />;
+}
