@@ -23,7 +23,7 @@ function trafficAt(seconds: number) {
   const busyness = 1 + 0.35 * Math.sin(seconds / 7) + 0.25 * Math.sin(seconds / 31);
   return {
     visitsPerSecond: VISITS_PER_SECOND * busyness,
-    crawlerShare: seconds % 90 > 35 && seconds % 90 < 55 ? 0.3 : 0,
+    crawlerShare: seconds % 90 > 35 && seconds % 90 < 55 ? 0.1 : 0,
   };
 }
 

@@ -4,6 +4,7 @@ const QUOTE = 0x22;
 const LINE_FEED = Buffer.of(0x0a);
 /** An unclosed quote would otherwise swallow the rest of the file. */
 const MAX_LINES_IN_A_ROW = 100;
+const MAX_ROW_BYTES = 1024 * 1024;
 
 export const isSpace = (byte: number | undefined) => byte === 0x20 || byte === 9;
 
@@ -34,7 +35,7 @@ export class CsvRow {
         return true;
       }
     }
-    if (++this.heldLines > MAX_LINES_IN_A_ROW) this.finish();
+    if (++this.heldLines > MAX_LINES_IN_A_ROW || this.data.length > MAX_ROW_BYTES) this.finish();
     return false;
   }
 

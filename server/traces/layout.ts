@@ -7,6 +7,8 @@ import { CsvRow } from "./csv";
 export const HEAD_LINES = 20;
 const TITLE_LINES = 5;
 
+const ONE_LINE = "The trace is a single line. With curl, use --data-binary, since -d drops line endings.";
+
 const MONITOR_LINE = /^\s*\+?\d+\.\d+ \[\d+ /;
 const OTHER_FORMATS = /^\s*(\{\s*("|$)|\[\s*([{"]|$)|<[!?]|<html|%PDF|REDIS\d{4})/i;
 const DELIMITERS = [",", ";", "\t", "|"];
@@ -99,6 +101,7 @@ export function findLayout(head: Line[], { format, column }: TraceOptions): Layo
   if (header) return header;
   if (column) throw refuse(`there is no column "${column}".`);
 
+  if (head.length === 1) return { format: "keys", notes: [ONE_LINE] };
   const table = findTable(head);
   if (!table) return { format: "keys", notes: [] };
   // Read as one key a line, a log's timestamps would make every request unique.
