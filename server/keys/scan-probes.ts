@@ -9,6 +9,7 @@ const MISSING = {
   "MEMORY USAGE": null,
   "OBJECT IDLETIME": null,
   "OBJECT FREQ": null,
+  "OBJECT REFCOUNT": null,
 } as const;
 
 export type KeyProbe = keyof typeof MISSING;

@@ -2,8 +2,7 @@ import type { ScopeOf } from "@/lib/prefix/scoped-groups";
 import { type MemoryReport, SAMPLE_KEYS } from "@/lib/schemas/memory";
 import type { Work } from "@/server/jobs/runner";
 import { KeyScan } from "@/server/keys/scan";
-import type { KeyBatch } from "@/server/keys/scan-batch";
-import type { NodeScan } from "@/server/keys/scan-node";
+import { ScanShare } from "@/server/keys/scan-share";
 import type { Database } from "@/server/redis/database";
 import type { Reply } from "@/server/redis/reply";
 import { Census, PROBES } from "./census";
@@ -29,30 +28,28 @@ export interface AnalysisOptions {
 export class MemoryAnalysis implements Work<MemoryReport> {
   private readonly scan: KeyScan;
   private readonly census = new Census();
-  private readonly taken = new Map<NodeScan, number>();
-  private leftKeysOut = false;
+  private readonly share: ScanShare;
   private serverBytes: number | null = null;
   private state: "running" | "cut short" | "finished" = "running";
   private latest: { report: MemoryReport; staleAt: number } | undefined;
 
-  constructor(
-    database: Database,
-    private readonly options: AnalysisOptions,
-  ) {
-    this.census.groups.scopeOf = options.scopeOf;
-    this.scan = new KeyScan(database, { paced: options.paced, overlap: OVERLAP });
+  constructor(database: Database, options: AnalysisOptions) {
+    const { full, paced, scopeOf, sampleKeys = SAMPLE_KEYS } = options;
+    this.census.groups.scopeOf = scopeOf;
+    this.scan = new KeyScan(database, { paced, overlap: OVERLAP });
+    this.share = new ScanShare(this.scan, full ? Number.POSITIVE_INFINITY : sampleKeys);
   }
 
   async run(signal?: AbortSignal): Promise<void> {
     try {
       await this.scan.run(async (scanned, source) => {
-        const batch = this.takeShare(scanned, source);
+        const batch = this.share.take(scanned, source);
         const replies = await source.probe(batch, PROBES);
         this.census.add(batch, replies);
-        this.options.onMeasured?.(batch, replies, 1 / this.share());
+        this.options.onMeasured?.(batch, replies, 1 / this.share.value);
       }, signal);
       if (signal?.aborted || this.scan.skipped.length > 0) return;
-      if (this.share() < 1) this.serverBytes = await this.askServers();
+      if (this.share.value < 1) this.serverBytes = await this.askServers();
       this.state = "finished";
     } finally {
       if (this.state === "running") this.state = "cut short";
@@ -60,8 +57,7 @@ export class MemoryAnalysis implements Work<MemoryReport> {
   }
 
   progress(): number {
-    const share = this.share();
-    return share < 1 ? this.census.drawn / (share * this.scan.totalKeys) : this.scan.progress();
+    return this.share.progress(this.census.drawn);
   }
 
   result(): MemoryReport {
@@ -72,26 +68,6 @@ export class MemoryAnalysis implements Work<MemoryReport> {
     return report;
   }
 
-  /** The part of each node's keys to measure. Without DBSIZE a sample could not be scaled up. */
-  private share(): number {
-    const { full, sampleKeys = SAMPLE_KEYS } = this.options;
-    if (full || this.scan.nodes.every(({ totalKeys }) => totalKeys === null)) return 1;
-    return Math.min(1, sampleKeys / this.scan.totalKeys);
-  }
-
-  /** The same share of every node, so that each sampled key stands for the same number of others. */
-  private takeShare(batch: KeyBatch, source: NodeScan): KeyBatch {
-    const share = this.share();
-    if (share === 1 || source.totalKeys === null) return batch;
-    const taken = this.taken.get(source) ?? 0;
-    const room = Math.ceil(share * source.totalKeys) - taken;
-    this.taken.set(source, taken + Math.min(room, batch.size));
-    if (batch.size < room) return batch;
-    source.stop();
-    this.leftKeysOut ||= batch.size > room;
-    return batch.filter((at) => at < room);
-  }
-
   private async askServers(): Promise<number | null> {
     const totals = await Promise.all(this.scan.nodes.map(({ node }) => serverTotalBytes(node)));
     return totals.reduce((sum, bytes) => (sum === null || bytes === null ? null : sum + bytes), 0);
@@ -100,9 +76,7 @@ export class MemoryAnalysis implements Work<MemoryReport> {
   private report(): MemoryReport {
     const { drawn } = this.census;
     const { totalKeys, skipped } = this.scan;
-    // DBSIZE also counts keys that have expired, so a scan can run out before it has taken its share.
-    const sawAll = this.scan.isComplete && !this.leftKeysOut;
-    const sampled = this.share() < 1 && !sawAll && drawn > 0 && drawn < totalKeys;
+    const sampled = this.share.value < 1 && !this.share.sawAll && drawn > 0 && drawn < totalKeys;
     const summary = this.census.summarise(sampled ? { drawn, population: totalKeys } : null);
     const range = summary.bytesRange;
     // Redis's total includes the keys that this user may not see.
