@@ -8,6 +8,7 @@ import { JobRunner } from "@/server/jobs/runner";
 import { UndoStore } from "@/server/key-detail/undo";
 import { KeyEvents } from "@/server/key-events/key-events";
 import { SettingLeases } from "@/server/key-events/leases";
+import { Labs } from "@/server/lru/labs";
 import { Metrics } from "@/server/metrics/metrics";
 import { LiveViews } from "@/server/monitor/live-views";
 import { Exporter } from "@/server/prometheus/exporter";
@@ -35,6 +36,7 @@ export async function startServices(settings: Settings) {
     readOnlyReason(settings, connection),
   );
   const scratches = new Scratches(settings);
+  const labs = new Labs(scratches);
   await registry.load();
   return {
     settings,
@@ -52,12 +54,14 @@ export async function startServices(settings: Settings) {
     keyEvents: new KeyEvents(leases),
     monitorViews: new LiveViews(),
     scratches,
+    labs,
     demo: null as Demo | null,
     /** Why the demo that was due at the start is not running. */
     demoProblem: null as string | null,
     /** Whatever must tidy up in Redis goes before the connections close. */
     async close() {
       await Promise.all([jobs.close(), leases.close()]);
+      await labs.closeAll();
       await scratches.close();
       registry.close();
       await Promise.all([metrics.close(), audit.close()]);

@@ -1,4 +1,15 @@
-import { Activity, Gauge, KeyRound, Lightbulb, type LucideIcon, Radio, Server } from "lucide-react";
+import {
+  Activity,
+  Flame,
+  Gauge,
+  KeyRound,
+  Lightbulb,
+  type LucideIcon,
+  Radio,
+  Server,
+  SquareTerminal,
+  Timer,
+} from "lucide-react";
 
 export interface PageLink {
   /** Below the connection. */
@@ -14,5 +25,8 @@ export const PAGES: PageLink[] = [
   { path: "/monitor", label: "Monitor", icon: Activity },
   { path: "/pubsub", label: "Pub/Sub", icon: Radio },
   { path: "/insights", label: "Insights", icon: Lightbulb },
+  { path: "/lru", label: "LRU", icon: Flame },
+  { path: "/benchmarks", label: "Benchmarks", icon: Timer },
+  { path: "/console", label: "Console", icon: SquareTerminal },
   { path: "/server", label: "Server", icon: Server },
 ];

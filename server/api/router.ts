@@ -7,6 +7,7 @@ import { keyDetailCalls } from "./routers/key-detail";
 import { findKeyCalls } from "./routers/keys";
 
 import { laravelRouter } from "./routers/laravel";
+import { lruRouter } from "./routers/lru";
 import { memoryRouter } from "./routers/memory";
 
 import { metricsRouter } from "./routers/metrics";
@@ -24,6 +25,7 @@ export const appRouter = router({
   jobs: jobsRouter,
   keys: { ...findKeyCalls, ...keyDetailCalls },
   laravel: laravelRouter,
+  lru: lruRouter,
   memory: memoryRouter,
   metrics: metricsRouter,
   pubsub: pubsubRouter,

@@ -12,7 +12,7 @@ export interface ShopState {
 /** One of the shop's web workers, talking to Redis as an application would. */
 export class ShopClient {
   constructor(
-    private readonly database: Database,
+    readonly database: Database,
     readonly shop: ShopState,
   ) {}
 

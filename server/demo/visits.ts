@@ -10,6 +10,7 @@ import {
   USER_COUNT,
 } from "./catalogue";
 import { emptyCart, loadHome, loadPreferences, loadSettings, logRequest, quoteShipping } from "./faults";
+import { rememberSearch } from "./recent-searches";
 import type { ShopClient } from "./shop-client";
 
 export const PRODUCT_TTL_SECONDS = 900;
@@ -46,11 +47,12 @@ async function browseCategory({ redis, random }: Visit): Promise<string> {
   return `/${category}?page=${page}`;
 }
 
-async function search({ redis, random }: Visit): Promise<string> {
+async function search({ redis, random, userId }: Visit): Promise<string> {
   const term = searchTerm(skewedRank(random, 3000));
   await redis.remember(`search:${digest(term)}`, 20, 40, () =>
     JSON.stringify({ term, products: Array.from({ length: 20 }, () => popularProduct(random)) }),
   );
+  await rememberSearch(redis, userId, term);
   return "/search";
 }
 

@@ -2,6 +2,7 @@ import type { ScopeOf } from "@/lib/prefix/scoped-groups";
 import { type MemoryReport, SAMPLE_KEYS } from "@/lib/schemas/memory";
 import type { Work } from "@/server/jobs/runner";
 import { KeyScan } from "@/server/keys/scan";
+import type { KeyBatch } from "@/server/keys/scan-batch";
 import { ScanShare } from "@/server/keys/scan-share";
 import type { Database } from "@/server/redis/database";
 import type { Reply } from "@/server/redis/reply";
@@ -33,7 +34,10 @@ export class MemoryAnalysis implements Work<MemoryReport> {
   private state: "running" | "cut short" | "finished" = "running";
   private latest: { report: MemoryReport; staleAt: number } | undefined;
 
-  constructor(database: Database, options: AnalysisOptions) {
+  constructor(
+    database: Database,
+    private readonly options: AnalysisOptions,
+  ) {
     const { full, paced, scopeOf, sampleKeys = SAMPLE_KEYS } = options;
     this.census.groups.scopeOf = scopeOf;
     this.scan = new KeyScan(database, { paced, overlap: OVERLAP });

@@ -50,6 +50,13 @@ export class Database {
     ];
   }
 
+  /** Whether reading a key makes it recently used, as it does on a server without CLIENT NO-TOUCH. */
+  async readingTouchesKeys(): Promise<boolean> {
+    const primaries = await this.primaries();
+    await Promise.allSettled(primaries.map(({ server }) => server.sharedLink(this.db)));
+    return primaries.some(({ server }) => !server.isNoTouch);
+  }
+
   async ownerOf(key: Uint8Array): Promise<RedisNode> {
     return new RedisNode((await this.deployment.layout()).ownerOf(key), "primary", this.db);
   }

@@ -1,7 +1,7 @@
 "use client";
 
 import { ChartPie, RefreshCw, ScanSearch } from "lucide-react";
-import type { TabProps } from "@/components/insights/tab";
+import type { TabProps } from "@/components/shell/tabbed-page";
 import { useUnavailable } from "@/components/shell/use-connection";
 import { Button } from "@/components/ui/button";
 import { EmptyState } from "@/components/ui/empty-state";

@@ -3,7 +3,7 @@
 import { FolderOpen, GitCompareArrows, Lightbulb } from "lucide-react";
 import { useQueryState } from "nuqs";
 import { useRef } from "react";
-import type { TabProps } from "@/components/insights/tab";
+import type { TabProps } from "@/components/shell/tabbed-page";
 import { useUnavailable } from "@/components/shell/use-connection";
 import { Button } from "@/components/ui/button";
 import { EmptyState } from "@/components/ui/empty-state";

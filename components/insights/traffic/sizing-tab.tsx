@@ -3,7 +3,7 @@
 import { ChartSpline } from "lucide-react";
 import { SizingView } from "@/components/insights/sizing/sizing-view";
 import { TraceButton, TraceView, useTrace } from "@/components/insights/sizing/trace-upload";
-import type { TabProps } from "@/components/insights/tab";
+import type { TabProps } from "@/components/shell/tabbed-page";
 import { EmptyState } from "@/components/ui/empty-state";
 import { Notice } from "@/components/ui/notice";
 import { Toolbar } from "@/components/ui/panel";

@@ -22,12 +22,11 @@ function targetOf(ctx: { connection: Connection; database: Database }, selection
 
 export const bulkRouter = router({
   preview: readCall.input(selected).mutation(async ({ ctx, input }) => {
-    const primaries = await ctx.database.primaries();
-    await Promise.allSettled(primaries.map(({ server, db }) => server.sharedLink(db)));
+    const readingTouchesKeys = await ctx.database.readingTouchesKeys();
     const options = { signal: ctx.connection.closed, abandonAfterMs: ABANDON_PREVIEW_MS };
     return {
       ...ctx.jobs.start(previewWork(targetOf(ctx, input.selection)), options),
-      readingTouchesKeys: primaries.some(({ server }) => !server.isNoTouch),
+      readingTouchesKeys,
     };
   }),
 

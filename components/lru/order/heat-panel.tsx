@@ -1,0 +1,55 @@
+import { useState } from "react";
+import { Swatch } from "@/components/charts/series";
+import { formatShare, PrefixLink } from "@/components/insights/memory/figures";
+import { Panel } from "@/components/ui/panel";
+import { formatCount } from "@/lib/format";
+import type { OrderReport } from "@/lib/schemas/lru";
+import { formatMeasure, measureName, prefixColours } from "./figures";
+import { HeatMap } from "./heat-map";
+
+export function HeatPanel({ report }: { report: OrderReport }) {
+  const [highlighted, setHighlighted] = useState<number | null>(null);
+  const colours = prefixColours(report);
+  return (
+    <Panel
+      title="Hot to cold"
+      explanation="The keys in the policy's order, from left to right. Area is memory, and colour is prefix. Redis takes from the right."
+    >
+      <div className="flex flex-col gap-x-5 gap-y-2 px-3 pb-3 lg:flex-row lg:items-start">
+        <HeatMap report={report} highlighted={highlighted} />
+        <table className="w-full table-fixed whitespace-nowrap text-right tabular-nums lg:w-96">
+          <thead className="text-muted text-xs [&_th]:pb-1 [&_th]:font-normal">
+            <tr>
+              <th className="text-left">Prefix</th>
+              <th className="w-14">Keys</th>
+              <th className="w-16">Memory</th>
+              <th className="w-18" title={`${measureName(report)}, of the middle key`}>
+                Median
+              </th>
+            </tr>
+          </thead>
+          <tbody onPointerLeave={() => setHighlighted(null)} onBlur={() => setHighlighted(null)}>
+            {report.prefixes.map(({ keys, bytes, median, ...prefix }, at) => (
+              <tr
+                key={prefix.prefix}
+                className="h-7 hover:bg-hover"
+                onPointerEnter={() => setHighlighted(at)}
+                onFocus={() => setHighlighted(at)}
+              >
+                <td className="text-left">
+                  <span className="flex items-center gap-2">
+                    <Swatch colour={colours[at] ?? ""} />
+                    <PrefixLink {...prefix} />
+                  </span>
+                </td>
+                <td>{formatCount(keys)}</td>
+                <td>{report.hasSizes ? formatShare(bytes, report.measuredBytes) : "–"}</td>
+                <td>{formatMeasure(median, report)}</td>
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      </div>
+    </Panel>
+  );
+}

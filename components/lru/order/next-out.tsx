@@ -1,0 +1,72 @@
+import Link from "next/link";
+import { Swatch } from "@/components/charts/series";
+import { LINK_CLASS } from "@/components/insights/memory/figures";
+import { useKeyHref } from "@/components/keys/use-key-href";
+import { Badge } from "@/components/ui/badge";
+import { BytesText } from "@/components/ui/bytes-text";
+import { Panel } from "@/components/ui/panel";
+import { type Column, VirtualTable } from "@/components/ui/virtual-table";
+import { formatSize } from "@/lib/format";
+import { hasOrder } from "@/lib/lru/policy";
+import type { OrderReport, RankedKey } from "@/lib/schemas/lru";
+import { formatMeasure, measureName, prefixColours } from "./figures";
+
+export function NextOut({ report }: { report: OrderReport }) {
+  const { coldest, policy, sampled, partial } = report;
+  const keyHref = useKeyHref();
+  const colours = prefixColours(report);
+  const title = hasOrder(policy) ? "Next to be evicted" : "Least used";
+  const columns: Column<RankedKey>[] = [
+    {
+      id: "key",
+      header: "Key",
+      cell: ({ key, isCut, isShared, prefix }) => (
+        <span className="flex min-w-0 items-center gap-2">
+          <Swatch colour={colours[prefix] ?? ""} />
+          {isCut ? (
+            <BytesText bytes={key} />
+          ) : (
+            <Link href={keyHref(key)} prefetch={false} className={LINK_CLASS}>
+              <BytesText bytes={key} />
+            </Link>
+          )}
+          {isShared && <Badge>shared</Badge>}
+        </span>
+      ),
+    },
+    {
+      id: "measure",
+      header: measureName(report),
+      width: "76px",
+      numeric: true,
+      cell: (key) => formatMeasure(key, report),
+    },
+    {
+      id: "bytes",
+      header: "Memory",
+      width: "60px",
+      numeric: true,
+      cell: ({ bytes }) => (bytes === null ? "–" : formatSize(bytes)),
+    },
+  ];
+  return (
+    <Panel
+      title={title}
+      explanation="The coldest first; keys with the same figure are in no order. Opening a key reads it, which may make it recently used."
+      aside={(sampled || partial) && <span className="text-muted text-xs">Among those measured</span>}
+      className="overflow-hidden"
+    >
+      <div className="flex min-h-0 grow basis-80 flex-col">
+        {coldest.length > 0 ? (
+          <VirtualTable label={title} rows={coldest} columns={columns} rowKey={(_, index) => index} />
+        ) : (
+          <p className="m-auto p-6 text-center text-muted">
+            {policy.volatileOnly
+              ? "No key measured has a TTL, so this policy has nothing to evict."
+              : "No key measured has an idle time of its own."}
+          </p>
+        )}
+      </div>
+    </Panel>
+  );
+}

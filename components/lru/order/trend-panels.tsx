@@ -1,0 +1,75 @@
+import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import { api } from "@/components/api";
+import { TimeChart } from "@/components/charts/time-chart";
+import { formatShare } from "@/components/insights/memory/figures";
+import { useConnection } from "@/components/shell/use-connection";
+import { Panel } from "@/components/ui/panel";
+import { formatCompact, formatRate, formatSize } from "@/lib/format";
+import type { OrderReport } from "@/lib/schemas/lru";
+import type { Point } from "@/lib/schemas/metrics";
+
+const EVICTED = [{ label: "Evicted", colour: "var(--hue-5)", value: ({ evicted }: Point) => evicted }];
+const MIN_WINDOW_MS = 30_000;
+
+export function Histogram({ report: { histogram, columns, hasSizes } }: { report: OrderReport }) {
+  const most = Math.max(1, ...histogram.map(({ keys }) => keys));
+  const total = histogram.reduce((sum, { keys }) => sum + keys, 0);
+  const isIdle = columns[0]?.hottest.frequency == null;
+  return (
+    <Panel
+      title={isIdle ? "Idle time" : "Frequency"}
+      explanation={
+        isIdle
+          ? "The keys measured, by the time since each was last read or written."
+          : "The keys measured, by Redis's logarithmic counter of use. Under LFU it keeps no idle time."
+      }
+    >
+      <ol className="flex gap-1 px-3 pb-2 text-center text-[11px] tabular-nums leading-4">
+        {histogram.map(({ label, keys, bytes }) => (
+          <li
+            key={label}
+            title={`${formatShare(keys, total)} of keys${hasSizes ? `, ${formatSize(bytes)}` : ""}`}
+            className="min-w-0 flex-1"
+          >
+            <span className="flex h-24 flex-col justify-end border-b">
+              {keys > 0 && formatCompact(keys)}
+              <span
+                className="shrink-0 rounded-t-xs bg-accent/80"
+                style={{ height: Math.ceil((78 * keys) / most) }}
+              />
+            </span>
+            <span className="text-muted">{label}</span>
+          </li>
+        ))}
+      </ol>
+    </Panel>
+  );
+}
+
+export function EvictionRate() {
+  const { id: connection } = useConnection();
+  const { data } = useQuery(
+    api.metrics.history.queryOptions(
+      { connection, range: "5m" },
+      { placeholderData: keepPreviousData, refetchInterval: 2000 },
+    ),
+  );
+  const [first] = data?.points ?? [];
+  return (
+    <Panel title="Eviction rate" explanation="Redis's own count, over all databases." className="grow">
+      {data && first ? (
+        <TimeChart
+          label="Eviction rate"
+          rows={data.points}
+          series={EVICTED}
+          fromMs={Math.min(first.atMs, data.nowMs - MIN_WINDOW_MS)}
+          toMs={data.nowMs}
+          format={formatRate}
+          className="h-32"
+        />
+      ) : (
+        <p className="m-auto p-6 text-muted">No figures yet. They come from INFO.</p>
+      )}
+    </Panel>
+  );
+}

@@ -1,0 +1,103 @@
+import { randomUUID } from "node:crypto";
+import { HotsetError } from "@/lib/errors";
+import { CountedArray, CountedLinkedList } from "@/lib/lru/counted";
+import { serial } from "@/lib/promises";
+import { type Form, LAB_USERS, type Lane, type Operation } from "@/lib/schemas/lab";
+import { cacheKeys } from "@/server/cache/redis-cache";
+import type { Scratch, Scratches, ScratchRequest } from "@/server/scratch/scratch";
+import { RedisExhibit } from "./redis-exhibit";
+
+const MAX_LABS = 16;
+/** Shorter than the keys' TTL, so that a lab which is in use keeps its keys. */
+const CLOSE_AFTER_IDLE_MS = 10 * 60_000;
+/** For one entry of the longest key and value, in each of a lab's Redis caches. */
+const ENTRY_BYTES = 2 * (LAB_USERS + 1) * 1500;
+
+/** User 0 stands for the lab's own caches. */
+const namesOf = (prefix: string, user: number) => {
+  const start = `${prefix}${user === 0 ? "{lab}" : `{user:${user}}:searches`}`;
+  return { list: `${start}:list`, sortedSet: `${start}:zset` };
+};
+
+const allKeys = (prefix: string) =>
+  Array.from({ length: LAB_USERS + 1 }, (_, user) => Object.values(namesOf(prefix, user)))
+    .flat()
+    .flatMap(cacheKeys);
+
+function exhibitsFor({ database, prefix, isOwnServer, ttlMs }: Scratch, capacity: number, user: number) {
+  const { list, sortedSet } = namesOf(prefix, user);
+  const options = { capacity, ttlMs: isOwnServer ? ttlMs : undefined };
+  return [
+    new CountedArray(capacity),
+    new CountedLinkedList(capacity),
+    new RedisExhibit("redis-list", database, { ...options, name: list }),
+    new RedisExhibit("redis-sorted-set", database, { ...options, name: sortedSet }),
+  ];
+}
+
+interface Lab {
+  scratch: Scratch;
+  byUser: ReturnType<typeof exhibitsFor>[];
+  inTurn: ReturnType<typeof serial>;
+  idle: NodeJS.Timeout;
+}
+
+const closedLab = () => new HotsetError("not-found", "This lab has closed, and its keys were removed.");
+
+/** The open labs. Each runs one operation at a time on all four caches. */
+export class Labs {
+  private readonly labs = new Map<string, Lab>();
+
+  constructor(private readonly scratches: Scratches) {}
+
+  async open(
+    request: Omit<ScratchRequest, "bytes">,
+    capacity: number,
+  ): Promise<{ lab: string; prefix: string }> {
+    const scratch = await this.scratches.open({ ...request, bytes: capacity * ENTRY_BYTES, keys: allKeys });
+    const id = randomUUID();
+    this.labs.set(id, {
+      scratch,
+      byUser: Array.from({ length: LAB_USERS + 1 }, (_, user) => exhibitsFor(scratch, capacity, user)),
+      inTurn: serial(),
+      idle: setTimeout(() => this.drop(id), CLOSE_AFTER_IDLE_MS).unref(),
+    });
+    for (const oldest of [...this.labs.keys()].slice(0, -MAX_LABS)) void this.drop(oldest);
+    return { lab: id, prefix: scratch.prefix };
+  }
+
+  /** A failure closes the lab, since some of its caches may have run the operation and some not. */
+  async run(id: string, user: number, form: Form, operation?: Operation): Promise<Lane[]> {
+    const lab = this.labs.get(id);
+    if (!lab) throw closedLab();
+    lab.idle.refresh();
+    try {
+      return await lab.inTurn(async () => {
+        if (lab.scratch.isOwnServer && operation) await lab.scratch.check(ENTRY_BYTES);
+        const lanes: Lane[] = [];
+        for (const exhibit of lab.byUser[user] ?? []) lanes.push(await exhibit.run(operation, form));
+        return lanes;
+      });
+    } catch (error) {
+      await this.drop(id);
+      throw error;
+    }
+  }
+
+  async close(id: string): Promise<void> {
+    const lab = this.labs.get(id);
+    if (!lab) return;
+    this.labs.delete(id);
+    clearTimeout(lab.idle);
+    await lab.inTurn(lab.scratch.close);
+  }
+
+  async closeAll(): Promise<void> {
+    await Promise.all([...this.labs.keys()].map((id) => this.drop(id)));
+  }
+
+  /** For when nobody is there to be told of a failure. The keys then expire. */
+  private drop(id: string): Promise<void> {
+    return this.close(id).catch(() => {});
+  }
+}
