@@ -108,6 +108,7 @@ export function ConnectionDialog({ id, initial, onSaved, onClose }: ConnectionDi
       {test.data && (
         <TestResult
           diagnosis={test.data}
+          onAccept={(sshFingerprint) => change({ sshFingerprint })}
           onMap={(announced) =>
             change({
               addressMap: [draft.addressMap.trim(), ...announced.map((address) => `${address}=`)]

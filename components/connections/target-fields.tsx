@@ -3,6 +3,7 @@ import { KINDS, type Target } from "@/lib/schemas/connection";
 import { bind, type DraftProps } from "./draft";
 import { KindFields } from "./kind-fields";
 import { SecretField } from "./secret-field";
+import { SshFields } from "./ssh-fields";
 
 const KIND_WORDS: Record<Target["kind"], { name: string; label: string; example: string }> = {
   direct: { name: "Single or cluster", label: "Address", example: "host:port, or a socket's path" },
@@ -91,6 +92,7 @@ export function TargetFields(props: DraftProps) {
         Use TLS
       </Checkbox>
       {draft.tls && <TlsFields {...props} />}
+      <SshFields {...props} />
       <details open={draft.addressMap !== "" || undefined}>
         <summary className="w-fit rounded text-muted hover:text-ink">Nodes behind NAT or Docker</summary>
         <Field

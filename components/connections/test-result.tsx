@@ -2,8 +2,10 @@ import { Check, Minus, X } from "lucide-react";
 import type { Outputs } from "@/components/api";
 import { Button } from "@/components/ui/button";
 import { cn } from "@/components/ui/cn";
+import { Notice } from "@/components/ui/notice";
 
 const NAMES = {
+  ssh: "SSH",
   name: "Name",
   tcp: "TCP",
   tls: "TLS",
@@ -20,9 +22,14 @@ const LOOKS = {
 interface TestResultProps {
   diagnosis: Outputs["connections"]["test"];
   onMap: (announced: string[]) => void;
+  onAccept: (fingerprint: string) => void;
 }
 
-export function TestResult({ diagnosis: { stages, unreachable }, onMap }: TestResultProps) {
+export function TestResult({
+  diagnosis: { stages, unreachable, hostKey, warnings },
+  onMap,
+  onAccept,
+}: TestResultProps) {
   return (
     <div
       ref={(element) => element?.scrollIntoView({ block: "nearest" })}
@@ -40,6 +47,12 @@ export function TestResult({ diagnosis: { stages, unreachable }, onMap }: TestRe
           );
         })}
       </ol>
+      {[...new Set(warnings)].map((warning) => (
+        <Notice key={warning} tone="warn">
+          {warning}
+        </Notice>
+      ))}
+      {hostKey && <Button onClick={() => onAccept(hostKey)}>Accept this host key</Button>}
       {unreachable.length > 0 && <Button onClick={() => onMap(unreachable)}>Map these addresses</Button>}
     </div>
   );

@@ -4,7 +4,7 @@ import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { Blocks, CircleSlash } from "lucide-react";
 import { useState } from "react";
 import { api, type Outputs } from "@/components/api";
-import { useScope } from "@/components/shell/use-connection";
+import { useConnection, useScope } from "@/components/shell/use-connection";
 import { Button } from "@/components/ui/button";
 import { cn } from "@/components/ui/cn";
 import { EmptyState } from "@/components/ui/empty-state";
@@ -16,6 +16,7 @@ import { EditForm } from "./edit-form";
 import type { Edit } from "./item-draft";
 import type { KeyEvents } from "./key-dialogs";
 import { KeyHeader } from "./key-header";
+import { ShardChoice } from "./shard-choice";
 import { StreamView } from "./stream-view";
 import { StringView } from "./string-view";
 import { useKeptEdit } from "./use-kept-edit";
@@ -30,10 +31,16 @@ interface KeyDetailProps extends KeyEvents {
 export function KeyDetail({ name, ...props }: KeyDetailProps) {
   const { connection, db } = useScope();
   const id = `${connection} ${db} ${bytesId(name)}`;
-  return (
-    <KeyContext value={name}>
-      <OpenKey key={id} id={id} {...props} />
+  const open = (onNode?: string) => (
+    <KeyContext value={{ key: name, onNode }}>
+      <OpenKey key={`${id} ${onNode}`} id={onNode ? `${id} ${onNode}` : id} {...props} />
     </KeyContext>
+  );
+  if (useConnection().topology !== "sharded") return open();
+  return (
+    <ShardChoice key={id} name={name}>
+      {open}
+    </ShardChoice>
   );
 }
 

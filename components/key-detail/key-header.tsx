@@ -79,17 +79,18 @@ function Facts({
 }
 
 function useDownload(type: string | undefined) {
-  const { key, connection, db } = useKey();
+  const { key, connection, db, onNode } = useKey();
   return useMutation({
     async mutationFn() {
       let path: string;
       if (type === "string" || type === JSON_TYPE) {
         const name: Record<string, string> = typeof key === "string" ? { key } : { key64: key.base64 };
-        path = `keys/download?${new URLSearchParams({ connection, db: String(db), ...name })}`;
+        path = `keys/download?${new URLSearchParams({ connection, db: String(db), ...(onNode && { onNode }), ...name })}`;
       } else {
         const { job } = await client.bulk.export.mutate({
           connection,
           db,
+          onNode,
           selection: { kind: "keys", keys: [key] },
         });
         path = `export?job=${job}`;

@@ -7,11 +7,12 @@ import type { Bytes } from "@/lib/bytes";
 import type { ProbedCommand } from "@/lib/capabilities";
 import { type CreatableType, JSON_TYPE, UNDO_MS } from "@/lib/schemas/key-detail";
 
-export const KeyContext = createContext<Bytes>("");
+/** `onNode` is set for a key that lies on the wrong shard. */
+export const KeyContext = createContext<{ key: Bytes; onNode?: string }>({ key: "" });
 
 /** The input that all calls about the open key share. */
 export function useKey() {
-  return { ...useScope(), key: use(KeyContext) };
+  return { ...useScope(), ...use(KeyContext) };
 }
 
 /** Reading a value has side effects in Redis, so it happens once, on opening, and again only on request. */

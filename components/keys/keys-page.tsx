@@ -28,7 +28,7 @@ import { useTicks } from "./use-ticks";
 const NO_MOVES: Move[] = [];
 
 export function KeysPage() {
-  const { readOnly } = useConnection();
+  const { readOnly, topology } = useConnection();
   const url = useKeysUrl();
   const { key } = url;
   const search = useSearch(url.q, url.type);
@@ -60,10 +60,10 @@ export function KeysPage() {
     url.showKey(added);
   }
 
-  /** The list is patched, which keeps its place and saves a scan; the tree must count again. */
+  /** The list is patched, which keeps its place and saves a scan; the tree must count again, and another shard may still have the name. */
   function afterMove(move: Move) {
     if (ticks.has(keyRow(move.from))) ticks.toggle(keyRow(move.from));
-    if (url.view === "tree") refresh();
+    if (url.view === "tree" || topology === "sharded") refresh();
     else setMoves({ scanId, moves: [...moves, move] });
     url.showKey(move.to, "replace");
   }

@@ -1,5 +1,6 @@
 import { ChevronRight, Folder, FolderOpen, KeyRound, Lock } from "lucide-react";
 import { useEffect, useState } from "react";
+import { Badge } from "@/components/ui/badge";
 import { BytesText } from "@/components/ui/bytes-text";
 import { cn } from "@/components/ui/cn";
 import { ShareBar } from "@/components/ui/share-bar";
@@ -76,6 +77,14 @@ export function NameCell({
         <KeyRound className={cn("mr-0.5 ml-3 size-3.5! text-muted/70", row.kind === "note" && "invisible")} />
       )}
       {row.kind === "key" && <KeyName row={row} mark={mark} isGone={facts?.type === "none"} />}
+      {facts?.misplaced && (
+        <Badge
+          tone="warn"
+          title={`On ${facts.misplaced.misplacedOn.join(", ")}, but the ring puts it on ${facts.misplaced.owner}`}
+        >
+          {facts.misplaced.isOnOwner ? "also on wrong shard" : "wrong shard"}
+        </Badge>
+      )}
       {row.kind === "note" && (
         <span
           title={row.text}

@@ -45,7 +45,9 @@ export function flattenTree(levels: ReadonlyMap<string, Level>, open: ReadonlySe
       if (isOpen) add(folder.prefix, depth + 1);
     }
     const prefixLength = fromBytes(prefix).length;
-    for (const key of keys) rows.push(keyRow(key, toBytes(fromBytes(key).subarray(prefixLength)), depth));
+    // Under client-side sharding, one name may lie on several shards.
+    for (const key of new Map(keys.map((name) => [bytesId(name), name])).values())
+      rows.push(keyRow(key, toBytes(fromBytes(key).subarray(prefixLength)), depth));
     if (depth === 0 && count === 0) return;
     for (const note of notesOf(level, prefix))
       rows.push({ kind: "note", id: `note ${bytesId(prefix)}`, depth, ...note });

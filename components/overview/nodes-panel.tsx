@@ -1,5 +1,6 @@
 "use client";
 
+import { RingButton } from "@/components/shards/ring-dialog";
 import { StateDot } from "@/components/shell/connection-badges";
 import { useConnection, useVitals } from "@/components/shell/use-connection";
 import { Badge } from "@/components/ui/badge";
@@ -17,7 +18,15 @@ export function NodesPanel() {
       ]
     : [];
   return (
-    <Panel title="Deployment" aside={<Badge>{topology}</Badge>}>
+    <Panel
+      title="Deployment"
+      aside={
+        <>
+          {topology === "sharded" && <RingButton />}
+          <Badge>{topology}</Badge>
+        </>
+      }
+    >
       <dl className="flex justify-between gap-3 border-b px-3 pb-2.5 empty:hidden">
         {rows.map(([label, value]) => (
           <div key={label}>

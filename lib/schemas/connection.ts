@@ -110,5 +110,10 @@ export type Profile = z.infer<typeof profileSchema>;
 export type Topology = "single" | "cluster" | Exclude<Target["kind"], "direct">;
 
 /** The input that every call about a Redis database shares. */
-export const scopeSchema = z.object({ connection: z.string().min(1), db: dbSchema.optional() });
+export const scopeSchema = z.object({
+  connection: z.string().min(1),
+  db: dbSchema.optional(),
+  /** Narrows the call to one primary, to reach a key that lies on the wrong shard. */
+  onNode: z.string().optional(),
+});
 export type Scope = z.infer<typeof scopeSchema>;

@@ -69,6 +69,16 @@ export interface TreeLevel extends Coverage {
 
 export const MAX_DESCRIBED_KEYS = 1000;
 
+/** Where keys of one name lie, under client-side sharding. */
+export interface Copies {
+  /** Where the ring puts the name. */
+  owner: string;
+  /** Whether that shard has such a key; null if it did not say. */
+  isOnOwner: boolean | null;
+  /** The other shards that have one. */
+  misplacedOn: string[];
+}
+
 export interface KeyFacts {
   key: Bytes;
   /** `none` for a key that does not exist. */
@@ -76,6 +86,8 @@ export interface KeyFacts {
   /** Null also for a key that does not expire. */
   ttlMs: number | null;
   bytes: number | null;
+  /** Present where a key of this name lies on a wrong shard. */
+  misplaced?: Copies;
   /** Why a fact is null where it could not be read. */
   unavailable?: Partial<Record<"type" | "ttlMs" | "bytes", string>>;
 }

@@ -24,6 +24,9 @@ export function serverBuildOptions() {
     minifySyntax: true,
     lineLimit: 160,
     logLevel: "warning",
+    // ssh2 tries its native add-ons, and does without them. It also expects a `__dirname`.
+    external: ["cpu-features", "*.node"],
+    define: { __dirname: "import.meta.dirname" },
     // Bundled CommonJS packages expect a `require`.
     banner: {
       js: '#!/usr/bin/env node\nimport { createRequire as requireFrom } from "node:module";\nconst require = requireFrom(import.meta.url);',

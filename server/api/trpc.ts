@@ -52,9 +52,12 @@ export const connectionCall = t.procedure
   });
 
 /** A call that may change a database. */
-export const writeCall = connectionCall.use(async ({ ctx, input, next }) =>
-  next({ ctx: { database: await ctx.connection.database(input.db) } }),
-);
+export const writeCall = connectionCall.use(async ({ ctx, input, meta, next }) => {
+  const database = (await ctx.connection.database(input.db)).on(input.onNode);
+  const result = await next({ ctx: { database } });
+  if (!meta?.harmless) database.deployment.replicaReads?.wrote();
+  return result;
+});
 
 /** A call that only reads a database. */
 export const readCall = writeCall.meta({ harmless: true });

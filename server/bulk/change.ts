@@ -8,13 +8,13 @@ import { FailureLog } from "./failure-log";
 import { type BulkTarget, SelectionWalk } from "./selection-walk";
 import { errorIn, lastReply, type Outcome, sendEach, type Unit } from "./send-each";
 
-type Change = (keys: Uint8Array[]) => Promise<[Unit, Outcome][]>;
+type Change = (keys: Uint8Array[], holder: Database) => Promise<[Unit, Outcome][]>;
 
 /** One command for each key: a cluster refuses mixed slots, and an ACL one key's neighbours with it. */
-function eachKey(database: Database, commandFor: (key: Uint8Array) => Command): Change {
-  return (keys) =>
+function eachKey(commandFor: (key: Uint8Array) => Command): Change {
+  return (keys, holder) =>
     sendEach(
-      database,
+      holder,
       keys.map((key) => ({ key, commands: [commandFor(key)] })),
     );
 }
@@ -29,8 +29,8 @@ function changeWork(target: BulkTarget, change: Change): Work<BulkChange> {
   const counts = { changed: 0, unchanged: 0 };
   return {
     async run(signal) {
-      await walk.run(signal, async (keys) => {
-        const outcomes = await change(keys);
+      await walk.run(signal, async (keys, holder) => {
+        const outcomes = await change(keys, holder);
         for (const [{ key }, outcome] of outcomes) {
           const error = errorIn(outcome);
           if (error) failures.add({ key }, error);
@@ -55,13 +55,13 @@ function refusalIn(outcomes: [Unit, Outcome][]) {
 export function deleteWork(target: BulkTarget): Work<BulkChange> {
   // UNLINK frees a large value in the background; DEL is for those who lack it.
   let name = "UNLINK";
-  const remove = eachKey(target.database, (key) => [name, key]);
-  return changeWork(target, async (keys) => {
+  const remove = eachKey((key) => [name, key]);
+  return changeWork(target, async (keys, holder) => {
     const tried = name;
-    const outcomes = await remove(keys);
+    const outcomes = await remove(keys, holder);
     if (tried === "DEL" || !refusalIn(outcomes)) return outcomes;
     name = "DEL";
-    return remove(keys);
+    return remove(keys, holder);
   });
 }
 
@@ -69,6 +69,6 @@ export function deleteWork(target: BulkTarget): Work<BulkChange> {
 export function expireWork(target: BulkTarget, ttlMs: number | null): Work<BulkChange> {
   return changeWork(
     target,
-    eachKey(target.database, (key) => (ttlMs === null ? ["PERSIST", key] : ["PEXPIRE", key, ttlMs])),
+    eachKey((key) => (ttlMs === null ? ["PERSIST", key] : ["PEXPIRE", key, ttlMs])),
   );
 }

@@ -3,6 +3,7 @@ import { HotsetError } from "@/lib/errors";
 import type { KeySelection } from "@/lib/schemas/keys";
 import { KeyScan } from "@/server/keys/scan";
 import type { Database } from "@/server/redis/database";
+import { byHolder, findCopies } from "@/server/shards/copies";
 
 /** Few enough that the commands for them do not keep Redis's other clients waiting. */
 export const KEYS_PER_PIPELINE = 500;
@@ -12,6 +13,8 @@ export interface BulkTarget {
   selection: KeySelection;
   paced: boolean;
 }
+
+type OnKeys = (keys: Uint8Array[], holder: Database) => void | Promise<void>;
 
 /** Goes through the keys of a selection, whether they are named or must be scanned for. */
 export class SelectionWalk {
@@ -24,21 +27,37 @@ export class SelectionWalk {
     return this.scan?.progress() ?? this.namedShare;
   }
 
-  /** `onKeys` runs for several nodes at once. Throws at the end if a node was missed. */
-  async run(signal: AbortSignal, onKeys: (keys: Uint8Array[]) => void | Promise<void>): Promise<void> {
+  /**
+   * `onKeys` runs for several nodes at once, and gets the database in which those keys are found: sent to
+   * its owner, a misplaced key's command would hit a namesake. Throws at the end if a node was missed.
+   */
+  async run(signal: AbortSignal, onKeys: OnKeys): Promise<void> {
     const { database, selection, paced } = this.target;
-    const hand = async (keys: Uint8Array[]) => {
+    const inParts = async (keys: Uint8Array[], hand: (part: Uint8Array[]) => void | Promise<void>) => {
       for (let at = 0; at < keys.length && !signal.aborted; at += KEYS_PER_PIPELINE) {
         this.namedShare = at / keys.length;
-        await onKeys(keys.slice(at, at + KEYS_PER_PIPELINE));
+        await hand(keys.slice(at, at + KEYS_PER_PIPELINE));
       }
     };
     if (selection.kind === "keys") {
       const names = selection.keys.map((key) => Buffer.from(fromBytes(key)));
-      return hand([...new Map(names.map((name) => [name.toString("latin1"), name])).values()]);
+      return inParts(
+        [...new Map(names.map((name) => [name.toString("latin1"), name])).values()],
+        async (part) => {
+          for (const [holder, keys] of byHolder(database, part, await findCopies(database, part)))
+            await onKeys(keys, holder);
+        },
+      );
     }
+    const shards = new Map(
+      database.deployment.ring?.shards.map(({ address }) => [address, database.on(address)]),
+    );
     this.scan = new KeyScan(database, { ...selection, paced });
-    await this.scan.run((batch) => hand(batch.keys()), signal);
+    await this.scan.run(
+      (batch, { node }) =>
+        inParts(batch.keys(), (part) => onKeys(part, shards.get(node.address) ?? database)),
+      signal,
+    );
     const [skipped] = this.scan.skipped;
     if (skipped)
       throw new HotsetError(

@@ -87,7 +87,7 @@ export async function sendEach<T extends Unit>(
 ): Promise<[T, Outcome][]> {
   if (units.length === 0) return [];
   const primaries = await database.primaries();
-  const layout = await database.deployment.layout();
+  const layout = await database.layout();
   const owners = units.map(({ key }) => layout.ownerOf(key));
   const outcomes = new Map<T, Outcome>();
   await Promise.all(

@@ -16,8 +16,9 @@ export function addTargets({ registry }: Services, { targets, laravel }: Options
   for (const profile of [...profiles, ...(laravel ? [laravel] : [])]) {
     const { name, target } = profile;
     registry.addTemporary(profile, "command");
-    void diagnose(target, registry.ledgers).then(({ problem }) => {
-      if (problem) console.error(`${name}: ${problem.message} Hotset keeps trying.`);
+    void diagnose(target, registry.ledgers).then(({ problem, warnings }) => {
+      for (const message of problem ? [problem.message] : warnings)
+        console.error(`${name}: ${message} Hotset keeps trying.`);
     });
   }
 }

@@ -1,12 +1,14 @@
 import "./heap";
 import { HotsetError } from "@/lib/errors";
 import { version } from "@/package.json";
+import { setSshAgent } from "@/server/redis/ssh/log-in";
 import { HELP } from "./help";
 import { parseOptions } from "./options";
 import { serve } from "./serve";
 
 try {
   const options = parseOptions(process.argv.slice(2), process.env);
+  setSshAgent(process.env.SSH_AUTH_SOCK);
   if (options.help) console.log(HELP);
   else if (options.version) console.log(version);
   else await serve(options);

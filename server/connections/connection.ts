@@ -60,10 +60,9 @@ export class Connection {
   }
 
   /** The commands that this server or user lacks, each with the reason. */
-  readonly unavailable = cached(CAPABILITIES_MAX_AGE_MS, async () => {
-    const database = await this.database();
-    return probeCapabilities(await database.ownerOf(new Uint8Array()));
-  });
+  readonly unavailable = cached(CAPABILITIES_MAX_AGE_MS, async () =>
+    (await this.database()).askAny(probeCapabilities),
+  );
 
   close(): void {
     this.closing.abort();

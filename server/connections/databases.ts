@@ -1,4 +1,5 @@
 import type { Unavailable } from "@/lib/capabilities";
+import { hasCode } from "@/lib/errors";
 import type { Database } from "@/server/redis/database";
 import { keysByDb, parseInfo } from "@/server/redis/info";
 import type { RedisNode } from "@/server/redis/node";
@@ -14,23 +15,26 @@ async function countsOn(node: RedisNode): Promise<Map<number, number> | null> {
   return info instanceof RedisError ? null : keysByDb(parseInfo(asText(info)));
 }
 
-async function databaseCount(
-  database: Database,
-  node: RedisNode | undefined,
-  mayAsk: boolean,
-): Promise<number> {
+async function databaseCount(database: Database, mayAsk: boolean): Promise<number> {
   if (!database.deployment.hasDatabases) return 1;
-  const configured =
-    mayAsk && node && asFields(await node.send(["CONFIG", "GET", "databases"])).get("databases");
+  if (!mayAsk) return USUAL_DATABASE_COUNT;
+  const settings = await database.askAny(async (node) =>
+    asFields(await node.send(["CONFIG", "GET", "databases"])),
+  );
+  const configured = settings.get("databases");
   return configured ? asNumber(configured) : USUAL_DATABASE_COUNT;
 }
 
-/** The databases with their key counts; a count is null where INFO is off. */
+/** The databases with their key counts; a count is null where INFO is off, or one of several primaries is down. */
 export async function listDatabases(database: Database, unavailable: Unavailable) {
   const primaries = await database.primaries();
+  const allowOneDown = (error: unknown) => {
+    if (primaries.length > 1 && hasCode(error, "unreachable")) return null;
+    throw error;
+  };
   const [count, perNode] = await Promise.all([
-    databaseCount(database, primaries[0], !unavailable["CONFIG GET"]),
-    Promise.all(primaries.map((node) => (unavailable.INFO ? null : countsOn(node)))),
+    databaseCount(database, !unavailable["CONFIG GET"]),
+    Promise.all(primaries.map((node) => (unavailable.INFO ? null : countsOn(node).catch(allowOneDown)))),
   ]);
   const numbers = new Set([
     ...Array(Math.min(count, MAX_LISTED_DATABASES)).keys(),

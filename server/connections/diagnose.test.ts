@@ -8,7 +8,7 @@ import { explainNetworkFailure } from "@/server/redis/connect-error";
 import { Ledgers } from "@/server/redis/ledger";
 import { RedisProcess } from "@/server/sandbox/redis-process";
 import { makeCertificates } from "@/server/testing/certificates";
-import { startRedis, tempDir } from "@/server/testing/fixtures";
+import { startApp, startRedis, tempDir } from "@/server/testing/fixtures";
 import { redisBinary } from "@/server/testing/redis";
 import { diagnose } from "./diagnose";
 
@@ -152,4 +152,14 @@ describe("sentinels", () => {
     await sandbox.sentinels[1].kill();
     expect(await outcome(url)).toBe(FOUND);
   });
+});
+
+test("a refused login names the way in which Predis would have read the URL", async () => {
+  const { address } = await startRedis("single", { password: "p%41ss" });
+  const app = await startApp();
+  const add = (password: string) =>
+    app.call("connections.add", { target: `redis://:${password}@${address}` });
+  await expect(add("p%41ss")).rejects.toThrow(/refused the login.*Predis sends them as they are.*%25/);
+  await expect(add("wrong")).rejects.toThrow(/user is disabled\.$/);
+  await add("p%2541ss");
 });

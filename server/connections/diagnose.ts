@@ -1,10 +1,11 @@
-import { HotsetError, type Problem, toProblem } from "@/lib/errors";
+import { HotsetError, hasCode, type Problem, toProblem } from "@/lib/errors";
 import { plural } from "@/lib/format";
-import type { Target } from "@/lib/schemas/connection";
+import type { Target, Topology } from "@/lib/schemas/connection";
 import { ConnectError, STAGES, type Stage } from "@/server/redis/connect-error";
 import { Database } from "@/server/redis/database";
 import type { Ledgers } from "@/server/redis/ledger";
 import { openDeployment } from "@/server/redis/open-deployment";
+import { UnknownHostKey } from "@/server/redis/ssh/host-key";
 import { CLIENT_NAME } from "./connection";
 
 export interface Diagnosis {
@@ -12,6 +13,17 @@ export interface Diagnosis {
   problem: Problem | null;
   /** Announced addresses that could not be reached, for which a mapping would help. */
   unreachable: string[];
+  /** The fingerprint of an SSH server met for the first time, for the user to accept. */
+  hostKey: string | null;
+  /** Why nodes that Hotset can do without were not reached. */
+  warnings: string[];
+}
+
+function describe(topology: Topology, primaries: number, replicas: number): string {
+  if (topology === "single") return "A single server";
+  if (topology === "sharded") return `Client-side sharding over ${plural(primaries, "server")}`;
+  if (topology === "replicas") return `A primary with ${plural(replicas, "replica")}`;
+  return `A ${topology} deployment: ${plural(primaries, "primary", "primaries")}, ${plural(replicas, "replica")}`;
 }
 
 /** Connects to every node. Gives the errors of the primaries, and a description of what it found. */
@@ -25,14 +37,14 @@ async function visit(target: Target, ledgers: Ledgers) {
         outcome.status === "rejected" && nodes[at]?.role === role ? [outcome.reason] : [],
       );
     const primaries = nodes.filter(({ role }) => role === "primary").length;
-    const lost = errorsOf("replica");
-    const members = `${plural(primaries, "primary", "primaries")}, ${plural(nodes.length - primaries, "replica")}`;
-    const found =
-      deployment.topology === "single"
-        ? "A single server"
-        : `A ${deployment.topology} deployment: ${members}`;
+    const errors = errorsOf("primary");
+    // Each shard stands alone, so those that are up are worth opening. A refused login is a mistake, though.
+    const isPartial =
+      deployment.ring && errors.length < primaries && errors.every((error) => hasCode(error, "unreachable"));
+    const lost = isPartial ? errors : errorsOf("replica");
+    const found = describe(deployment.topology, primaries, nodes.length - primaries);
     return {
-      errors: errorsOf("primary"),
+      errors: isPartial ? [] : errors,
       lost,
       found: lost.length > 0 ? `${found} (${lost.length} out of reach)` : found,
     };
@@ -50,10 +62,13 @@ export async function diagnose(target: Target, ledgers: Ledgers): Promise<Diagno
   }));
   const [error] = errors;
   const problem = error === undefined ? null : toProblem(error);
+  // Through a tunnel, it is the SSH server that looks names up.
+  const stages = STAGES.filter((stage) => stage !== (target.sshAddress ? "name" : "ssh"));
   const failedAt = problem
-    ? STAGES.indexOf(error instanceof ConnectError ? error.stage : "topology")
-    : STAGES.length;
+    ? stages.indexOf(error instanceof ConnectError ? error.stage : "topology")
+    : stages.length;
   const passed: Record<Stage, string> = {
+    ssh: `Host key verified, logged in as ${target.sshUsername}`,
     name: "Address found",
     tcp: "Connected",
     tls: target.tlsVerify ? "Encrypted, certificate verified" : "Encrypted, certificate not checked",
@@ -66,12 +81,14 @@ export async function diagnose(target: Target, ledgers: Ledgers): Promise<Diagno
   };
   return {
     problem,
-    stages: STAGES.map((stage, at) => {
+    stages: stages.map((stage, at) => {
       if (problem && at === failedAt) return { stage, state: "failed", detail: problem.message };
       if (at > failedAt) return { stage, state: "skipped", detail: "Not tried" };
       if (stage === "tls" && !target.tls) return { stage, state: "skipped", detail: "Not used" };
       return { stage, state: "passed", detail: passed[stage] };
     }),
+    hostKey: error instanceof UnknownHostKey ? error.fingerprint : null,
+    warnings: lost.map((cause) => toProblem(cause).message),
     unreachable: [...errors, ...lost].flatMap((cause) =>
       cause instanceof ConnectError && cause.announced ? [cause.announced] : [],
     ),

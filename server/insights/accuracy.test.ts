@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { MODES, type Mode, type Report } from "@/lib/schemas/traffic";
 import { asFields, asText } from "@/server/redis/reply";
 import { startApp, startRedis } from "@/server/testing/fixtures";
+import { TOPOLOGIES } from "@/server/testing/redis";
 import { CountingApp, record } from "./fixtures/workload";
 
 function expectTruth(report: Report, mode: Mode, { truth }: CountingApp): void {
@@ -20,7 +21,7 @@ function expectTruth(report: Report, mode: Mode, { truth }: CountingApp): void {
     expect(Object.values(causes).reduce((sum, count) => sum + count)).toBe(misses);
 }
 
-describe.each(["single", "cluster", "sentinel"] as const)("on %s", (topology) => {
+describe.each(TOPOLOGIES)("on %s", (topology) => {
   test("both methods equal the truth, and the server's counters, at once", async () => {
     const redis = await startRedis(topology);
     const api = await startApp(redis.url);

@@ -1,5 +1,5 @@
 import { type Bytes, toBytes } from "@/lib/bytes";
-import { JSON_TYPE, MAX_VALUE_BYTES, PART_BYTES, type Part } from "@/lib/schemas/key-detail";
+import { isCollection, JSON_TYPE, MAX_VALUE_BYTES, PART_BYTES, type Part } from "@/lib/schemas/key-detail";
 import { type DecodedView, MAX_AUTO_DECODED_BYTES } from "@/lib/schemas/values";
 import { asBuffer, asNumber, asText } from "@/server/redis/reply";
 import { decodeForView } from "@/server/values/view";
@@ -64,8 +64,16 @@ function contentOf(key: Buffer, data: Buffer, size: number, full: boolean): Cont
   return { version: versionOf(data), value, truncated, decoded };
 }
 
+/** A replica's reads leave the primary's order alone, but a collection's items come from the primary. */
+function touches({ database, key }: KeyHandle, type: string): Promise<boolean> {
+  return database.withOwner(
+    key,
+    async ({ role, server }) => !server.noTouch && (role === "primary" || isCollection(type)),
+  );
+}
+
 export async function readKey(handle: KeyHandle, full: boolean): Promise<KeyReading> {
-  const { key, database, unavailable } = handle;
+  const { key, unavailable } = handle;
   const { type, replies } = await handle.lookUp([
     ["PTTL", key],
     ...(unavailable["OBJECT IDLETIME"] ? [] : [["OBJECT", "ENCODING", key] as const]),
@@ -89,8 +97,7 @@ export async function readKey(handle: KeyHandle, full: boolean): Promise<KeyRead
     length,
     memory: bytes === null ? null : { bytes, sampled: isSampled(type, length) },
     encoding: optional(replies[1], asText),
-    touched:
-      (length !== null || content.value !== undefined) && !(await database.ownerOf(key)).server.noTouch,
+    touched: (length !== null || content.value !== undefined) && (await touches(handle, type)),
     whyNoUndo: whyNoUndo({ type, length, bytes }, unavailable),
     ...content,
   };

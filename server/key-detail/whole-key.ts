@@ -54,9 +54,10 @@ export async function setTtl(handle: KeyHandle, ttlMs: number | null, expected?:
 
 /** Lets Redis do the work where both names are within its reach. False where they are not. */
 async function inPlace(source: KeyHandle, target: KeyHandle, command: "RENAMENX" | "COPY"): Promise<boolean> {
-  if (source.key.equals(target.key))
-    throw new HotsetError("invalid", "The new name is the same as the old one.");
   const [from, to] = await Promise.all([source, target].map(({ database, key }) => database.ownerOf(key)));
+  // A misplaced key is sent home by giving it its own name.
+  if (source.key.equals(target.key) && from?.address === to?.address)
+    throw new HotsetError("invalid", "The new name is the same as the old one.");
   if ((await source.lookUp()).type === "none") throw noSuchKey();
   if (from?.address !== to?.address || source.unavailable[command]) return false;
   // COPY reads its source, which counts as a hit.

@@ -7,7 +7,7 @@ import { Server } from "@/server/redis/server";
 
 /** Names a server in the same way for every connection that leads to it. */
 export function placeOf({ profile }: Connection, address: string): string {
-  return serverKey(mapAddress(address, profile.target.addressMap));
+  return serverKey(mapAddress(address, profile.target.addressMap), profile.target.sshAddress);
 }
 
 /** Reaches a server that Hotset changed, even after it left the deployment or the connection was deleted. */

@@ -5,6 +5,7 @@ import type { KeyFacts } from "@/lib/schemas/keys";
 import type { Database } from "@/server/redis/database";
 import type { RedisNode } from "@/server/redis/node";
 import { asNumber, asText, type Command, RedisError, type Reply } from "@/server/redis/reply";
+import { byHolder, findCopies } from "@/server/shards/copies";
 import { usageOfProbes } from "./scan-probes";
 
 const FACTS = [
@@ -36,6 +37,19 @@ function blank(key: Bytes, reasonFor: (fact: (typeof FACTS)[number]) => string |
  * or a node that is down costs only the facts it affects.
  */
 export async function describeKeys(database: Database, keys: Bytes[], off: Unavailable): Promise<KeyFacts[]> {
+  const copies = off.TYPE ? [] : await findCopies(database, keys.map(fromBytes));
+  const parts = await Promise.all(
+    byHolder(database, keys, copies).map(([holder, names]) => describeIn(holder, names, off)),
+  );
+  const described = new Map(parts.flat().map((facts) => [facts.key, facts]));
+  return keys.flatMap((key, at) => {
+    const facts = described.get(key);
+    if (facts && copies[at]?.misplacedOn.length) facts.misplaced = copies[at];
+    return facts ?? [];
+  });
+}
+
+async function describeIn(database: Database, keys: Bytes[], off: Unavailable): Promise<KeyFacts[]> {
   const asked = FACTS.filter(({ probe }) => !off[probe]);
   const probes = asked.map(({ probe }) => probe);
 
@@ -68,20 +82,20 @@ export async function describeKeys(database: Database, keys: Bytes[], off: Unava
     return facts;
   }
 
-  const groups = new Map<string, { node: RedisNode; names: Bytes[] }>();
+  const groups = new Map<string, Bytes[]>();
   for (const key of keys) {
     const node = await database.ownerOf(fromBytes(key));
-    const group = groups.get(node.address) ?? { node, names: [] };
+    const group = groups.get(node.address) ?? [];
     groups.set(node.address, group);
-    group.names.push(key);
+    group.push(key);
   }
 
   const described = new Map<Bytes, KeyFacts>();
   const failures: unknown[] = [];
   await Promise.all(
-    [...groups.values()].map(async ({ node, names }) => {
+    [...groups.values()].map(async (names) => {
       try {
-        const answers = await ask(node, names);
+        const answers = await database.withOwner(fromBytes(names[0] ?? ""), (node) => ask(node, names));
         for (const [at, key] of names.entries()) {
           const replies = answers[at] ?? [];
           described.set(key, read(key, replies.some(isRedirect) ? await follow(key) : replies));

@@ -1,4 +1,5 @@
 import { fromBytes } from "@/lib/bytes";
+import { hasCode } from "@/lib/errors";
 import { globStartingWith } from "@/lib/glob";
 import type { KeyFilter } from "@/lib/schemas/keys";
 import type { RedisNode } from "@/server/redis/node";
@@ -27,21 +28,27 @@ export interface ScanOptions extends KeyFilter {
 /** Gets each batch that is not empty. The scan waits for a promise. */
 export type OnBatch = (batch: KeyBatch, source: NodeScan) => void | Promise<void>;
 
-/** The pass over one primary. */
+export const isNodeFailure = (error: unknown) => hasCode(error, "unreachable", "auth");
+
+const START: ScanPosition = { cursor: "0", examined: 0 };
+
+/** The pass over one primary's keys. */
 export class NodeScan {
   /** DBSIZE at the start, or null where it is not allowed. */
   totalKeys: number | null = null;
   /** Keys left out of a filter by type because this user may not look at them. */
   forbiddenKeys = 0;
   private roundTripMs = 0;
-  private readonly link: ScanLink;
+  private link: ScanLink;
   private readonly stopping = new AbortController();
 
   constructor(
-    readonly node: RedisNode,
+    public node: RedisNode,
     private readonly options: ScanOptions,
     /** Moves on only after a batch has been handled, so resuming here misses nothing. */
-    public position: ScanPosition = { cursor: "0", examined: 0 },
+    public position: ScanPosition = START,
+    /** Other nodes with the same keys, for when this one is down. */
+    private readonly spares: RedisNode[] = [],
   ) {
     this.link = new ScanLink(node);
   }
@@ -56,7 +63,21 @@ export class NodeScan {
     this.stopping.abort();
   }
 
+  /** Only here can a spare take over: it starts afresh, which later would count keys twice. */
   async measure(): Promise<void> {
+    try {
+      await this.askSize();
+    } catch (error) {
+      const spare = isNodeFailure(error) && this.spares.shift();
+      if (!spare) throw error;
+      this.node = spare;
+      this.link = new ScanLink(spare);
+      this.position = START;
+      await this.measure();
+    }
+  }
+
+  private async askSize(): Promise<void> {
     // Connects first, so that the round trip is only that.
     await this.node.server.sharedLink(this.node.db);
     const startedAt = performance.now();

@@ -1,7 +1,7 @@
-import { hasCode } from "@/lib/errors";
 import type { Coverage, SkippedNode } from "@/lib/schemas/keys";
 import type { Database } from "@/server/redis/database";
-import { NodeScan, type OnBatch, type ScanOptions, type ScanPosition } from "./scan-node";
+import type { RedisNode } from "@/server/redis/node";
+import { isNodeFailure, NodeScan, type OnBatch, type ScanOptions, type ScanPosition } from "./scan-node";
 
 /** An estimate must not read as finished. */
 export const MAX_RUNNING_PROGRESS = 0.99;
@@ -29,8 +29,7 @@ export class KeyScan {
    * `onBatch` threw. Each node's `totalKeys` is known before the first batch.
    */
   async run(onBatch: OnBatch, signal?: AbortSignal): Promise<void> {
-    const primaries = await this.database.primaries();
-    this.nodes = primaries.map((node) => new NodeScan(node, this.options, this.from.get(node.address)));
+    this.nodes = await Promise.all((await this.database.primaries()).map((primary) => this.scanOf(primary)));
     const stop = () => this.stop();
     signal?.addEventListener("abort", stop);
     if (this.stopped || signal?.aborted) stop();
@@ -57,6 +56,17 @@ export class KeyScan {
     const errors = [...failures.values()];
     for (const error of errors) if (!isNodeFailure(error)) throw error;
     if (errors.length > 0 && errors.length === unfinished.length) throw errors[0];
+  }
+
+  /** A cursor means something only to the server that gave it, so a pass goes on where it began. */
+  private async scanOf(primary: RedisNode): Promise<NodeScan> {
+    const members = this.from.size > 0 ? [primary, ...(await this.database.replicasOf(primary))] : [];
+    const begun = members.find(({ address }) => this.from.has(address));
+    const readers = begun?.role === "primary" ? [] : await this.database.readersOf(primary);
+    const [node = primary, ...spares] = begun
+      ? [begun, ...readers.filter(({ server }) => server !== begun.server)]
+      : readers;
+    return new NodeScan(node, this.options, this.from.get(node.address), spares);
   }
 
   /** Ends the scan after the batches in hand. */
@@ -105,8 +115,6 @@ export class KeyScan {
     return this.nodes.reduce((sum, node) => sum + of(node), 0);
   }
 }
-
-const isNodeFailure = (error: unknown) => hasCode(error, "unreachable", "auth");
 
 /** For servers without DBSIZE. A cursor counts buckets with its bits reversed, so its lowest bit is a half. */
 function shareBehind(cursor: string | null): number {

@@ -3,6 +3,7 @@ import { hasCode } from "@/lib/errors";
 import { literalOf } from "@/lib/glob";
 import type { Coverage } from "@/lib/schemas/keys";
 import type { Database } from "@/server/redis/database";
+import { holderOf } from "@/server/shards/copies";
 import { KeyScan, MAX_RUNNING_PROGRESS } from "./scan";
 import { decodeCursor, encodeCursor, type Place } from "./search-cursor";
 
@@ -30,7 +31,7 @@ export interface SearchPage extends Coverage {
 /** Null where this user may not look at the key: a scan still lists it. */
 async function findExactly(database: Database, key: Uint8Array, wanted?: string): Promise<SearchPage | null> {
   try {
-    const { type } = await database.lookUp(key);
+    const { type } = await (await holderOf(database, key)).lookUp(key);
     const keys = type !== "none" && type === (wanted ?? type) ? [toBytes(key)] : [];
     return { keys, cursor: null, progress: 1, examinedKeys: 1, totalKeys: 1, skipped: [], forbiddenKeys: 0 };
   } catch (error) {

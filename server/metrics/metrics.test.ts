@@ -21,7 +21,7 @@ async function browse(app) {
 const history = (app, input = {}) => app.call("metrics.history", input);
 const untilSampled = (app) => expect.poll(async () => (await history(app)).points.length).toBeGreaterThan(0);
 
-test.each(TOPOLOGIES)(
+test.each([...TOPOLOGIES, "replicas"] as const)(
   "%s: totals and history equal a known workload, whatever Hotset reads meanwhile",
   async (topology) => {
     const redis = await startRedis(topology);

@@ -12,8 +12,9 @@ import { lastingRefusal, mayCarryKeyEvents, type Topic, topicId } from "./topic"
  *
  * A cluster passes what is published to every node, so channels and patterns share one socket to one
  * primary, the home. Key events stay on their node, so topics that can carry them go to all primaries.
- * A shard channel goes to its slot's owner. Nothing reacts to a particular failure: a timer compares
- * what is held with what the layout calls for, which covers breaks, failovers and slot moves alike.
+ * A shard channel goes to its slot's owner. Client-side shards pass nothing on, so there every topic goes
+ * to all of them. Nothing reacts to a particular failure: a timer compares what is held with what the
+ * layout calls for, which covers breaks, failovers and slot moves alike.
  */
 
 const RECONCILE_MS = 250;
@@ -57,7 +58,14 @@ export class Hub {
       };
       const onFailure = (subscription: Subscription, error: unknown) => {
         const refusal = lastingRefusal(subscription.topic, error);
-        if (state === "starting") {
+        if (state === "starting" && this.deployment.ring && !refusal) {
+          // The shards that are up are worth hearing, with a note about the one that is not.
+          if (subscription.isLost) return leave(error);
+          if (!own.every(({ isHeard }) => isHeard)) return;
+          state = "broken";
+          listener.onBreak(toProblem(error).message);
+          resolve();
+        } else if (state === "starting") {
           // Another primary may serve where this one did not.
           const count = (failures.get(subscription) ?? 0) + 1;
           failures.set(subscription, count);
@@ -92,6 +100,7 @@ export class Hub {
         topic,
         (server) => (topic.kind === "shard" ? new Line(server) : this.sharedLine(server)),
         (server, error) => this.avoid(server, topic, error),
+        !this.deployment.ring,
       );
     this.subscriptions.set(topicId(topic), subscription);
     return subscription;
@@ -135,7 +144,8 @@ export class Hub {
     for (const subscription of this.subscriptions.values()) {
       const { topic } = subscription;
       try {
-        if (topic.kind === "shard") subscription.placeOn([layout.ownerOf(topic.name)]);
+        if (this.deployment.ring) subscription.placeOn(layout.primaries);
+        else if (topic.kind === "shard") subscription.placeOn([layout.ownerOf(topic.name)]);
         else subscription.placeOn(mayCarryKeyEvents(topic) ? homeFirst : homeFirst.slice(0, 1));
       } catch (error) {
         subscription.tell(error);

@@ -17,7 +17,8 @@ const COUNT_WAIT_MS = 500;
 export async function publish(database: Database, topic: Topic, message: Uint8Array, home?: Server) {
   const { name } = topic;
   const isShard = topic.kind === "shard";
-  const nodes = await database.nodes();
+  // Client-side shards pass nothing on: the message reaches only the shard that the ring gives its channel.
+  const nodes = database.deployment.ring ? [] : await database.nodes();
   const homeNode = nodes.find(({ server, role }) => server === home && role === "primary");
   const { told, count } = await database
     .withOwner(name, async (owner) => {

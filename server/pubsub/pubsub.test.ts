@@ -56,9 +56,11 @@ describe.each(TOPOLOGIES)("on %s", (topology) => {
     const streams = await Promise.all(
       Array.from({ length: 50 }, () => openPubsub(app, { channel: ["a", "b"] })),
     );
-    expect(await subscriberCount(redis)).toBe(1);
+    // Client-side shards pass nothing on, so each must be listened to.
+    const subscribers = topology === "sharded" ? redis.sandbox.servers.length : 1;
+    expect(await subscriberCount(redis)).toBe(subscribers);
     const { channels } = await app.call<{ channels: object[] }>("pubsub.channels");
-    expect(channels).toContainEqual({ channel: "a", shard: false, subscribers: 1 });
+    expect(channels).toContainEqual({ channel: "a", shard: false, subscribers });
     expect(await app.call("pubsub.publish", { channel: "a", message: "hi" })).toMatchObject({ receivers: 1 });
     await expect.poll(() => streams.flatMap(messages)).toEqual(Array(50).fill("hi"));
     expect(await app.call("metrics.current")).toEqual(before);

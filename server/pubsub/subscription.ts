@@ -23,6 +23,8 @@ export class Subscription {
     readonly topic: Topic,
     private readonly lineTo: (server: Server) => Line,
     private readonly onFailure: (server: Server, error: unknown) => void,
+    /** Whether the servers pass published messages to each other. */
+    private readonly hasBus: boolean,
   ) {
     const { kind, name } = topic;
     this.via = kind === "pattern" ? { pattern: toBytes(name) } : kind === "shard" ? { shard: true } : {};
@@ -32,7 +34,16 @@ export class Subscription {
     return this.wanted.length > 0 && this.wanted.every((server) => this.held.get(server)?.isConfirmed);
   }
 
-  /** Subscribes on these servers and no others. Published messages are taken from the first alone. */
+  get isHeard(): boolean {
+    return [...this.held.values()].some(({ isConfirmed }) => isConfirmed);
+  }
+
+  /** Every server has failed since the last `placeOn`. */
+  get isLost(): boolean {
+    return this.held.size === 0;
+  }
+
+  /** Subscribes on these servers and no others. With a bus, published messages are taken from the first alone. */
   placeOn(servers: Server[]): void {
     const wasWhole = this.isWhole;
     const hasNewHome = servers[0] !== this.wanted[0];
@@ -58,7 +69,8 @@ export class Subscription {
     };
     const onMessage = (delivery: Delivery) => {
       const { data, channelStart, channelEnd } = delivery;
-      if (server !== this.wanted[0] && !isKeyEventChannel(data, channelStart, channelEnd)) return;
+      if (this.hasBus && server !== this.wanted[0] && !isKeyEventChannel(data, channelStart, channelEnd))
+        return;
       for (const member of this.members) member.onMessage(delivery, this);
     };
     const receiver = { topic: this.topic, onMessage, onLoss: fail };

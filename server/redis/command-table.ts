@@ -150,10 +150,10 @@ async function askServer(node: RedisNode): Promise<CommandTable> {
 
 const tables = new WeakMap<Server, () => Promise<CommandTable>>();
 
-export async function loadCommandTable(database: Database): Promise<CommandTable> {
-  const [node] = await database.primaries();
-  if (!node) return bundledCommandTable();
-  const load = tables.get(node.server) ?? cached(TABLE_MAX_AGE_MS, () => askServer(node));
-  tables.set(node.server, load);
-  return load();
+export function loadCommandTable(database: Database): Promise<CommandTable> {
+  return database.askAny((node) => {
+    const load = tables.get(node.server) ?? cached(TABLE_MAX_AGE_MS, () => askServer(node));
+    tables.set(node.server, load);
+    return load();
+  });
 }

@@ -2,7 +2,7 @@ import { type ErrorCode, HotsetError, systemCode } from "@/lib/errors";
 import type { RedisError } from "./reply";
 import { ProtocolError } from "./resp";
 
-export const STAGES = ["name", "tcp", "tls", "login", "database", "topology"] as const;
+export const STAGES = ["ssh", "name", "tcp", "tls", "login", "database", "topology"] as const;
 export type Stage = (typeof STAGES)[number];
 
 /** A failure to connect, with the stage it happened at. No command of the caller's was sent. */

@@ -4,7 +4,7 @@ import { startRedis } from "@/server/testing/fixtures";
 import { TOPOLOGIES } from "@/server/testing/redis";
 import { asArray, asBuffer, asNumber, asText, RedisError } from "./reply";
 
-describe.each(TOPOLOGIES)("%s", (topology) => {
+describe.each([...TOPOLOGIES, "replicas"] as const)("%s", (topology) => {
   test("is detected, and holds each key on exactly the node that it names", async () => {
     const redis = await startRedis(topology, { password: "p@:/#%&?" });
     const database = redis.database();

@@ -1,9 +1,12 @@
+import { HotsetError, hasCode } from "@/lib/errors";
 import { ConnectError } from "./connect-error";
-import type { Deployment } from "./deployment";
+import type { Deployment, Layout } from "./deployment";
 import type { LookUps } from "./ledger";
 import type { SendOptions } from "./link";
 import { RedisNode } from "./node";
 import { asText, type Command, RedisError, type Reply } from "./reply";
+import type { Server } from "./server";
+import { firstAnswer } from "./topologies/discovery";
 
 const MAX_REDIRECTS = 5;
 
@@ -20,11 +23,24 @@ export function countLookUps(replies: Reply[]): LookUps {
     : { hits: count, misses: 0 };
 }
 
+interface Routing {
+  /** The address of the one primary that is taken to own every key. */
+  only?: string;
+  mayUseReplicas?: boolean;
+}
+
+const replicasOf = (layout: Layout, primary: Server) => layout.replicasOf?.(primary) ?? layout.replicas;
+
+const isReplicaFailure = (error: unknown) =>
+  hasCode(error, "unreachable", "interrupted", "auth") ||
+  (error instanceof RedisError && /^(MOVED|ASK) /.test(error.reply));
+
 /** One database of a deployment, whatever its topology. This is what features work with. */
 export class Database {
   constructor(
     readonly deployment: Deployment,
     readonly db: number,
+    private readonly routing: Routing = {},
   ) {
     if (db !== 0 && !deployment.hasDatabases) {
       throw new ConnectError(
@@ -35,15 +51,58 @@ export class Database {
     }
   }
 
-  async primaries(): Promise<RedisNode[]> {
-    return (await this.deployment.layout()).primaries.map(
-      (server) => new RedisNode(server, "primary", this.db),
+  /** Narrowed to one primary, whichever owns a key. This reaches a key that lies on the wrong shard. */
+  on(address: string | undefined): Database {
+    return address === undefined ? this : this.routed({ only: address });
+  }
+
+  /**
+   * For looking only, never for writes, the reads behind them, or idle times. Where the connection asks
+   * for it, scans and commands on a key go to a replica, then to the next, and last to the primary.
+   */
+  forReading(): Database {
+    return this.routed({ mayUseReplicas: true });
+  }
+
+  private routed(routing: Routing): Database {
+    return new Database(this.deployment, this.db, { ...this.routing, ...routing });
+  }
+
+  async layout(): Promise<Layout> {
+    const layout = await this.deployment.layout();
+    const { only } = this.routing;
+    if (only === undefined) return layout;
+    const server = layout.primaries.find(({ address }) => address === only);
+    if (!server) throw new HotsetError("not-found", `${only} is not a primary of this connection.`);
+    return { primaries: [server], replicas: replicasOf(layout, server), ownerOf: () => server };
+  }
+
+  /** The nodes to read a primary's keys from, in the order in which to try them. It comes last itself. */
+  async readersOf(primary: RedisNode): Promise<RedisNode[]> {
+    const reads = this.routing.mayUseReplicas ? this.deployment.replicaReads : undefined;
+    const replicas =
+      (await reads?.usable(primary.server, replicasOf(await this.layout(), primary.server))) ?? [];
+    return [...replicas.map((server) => new RedisNode(server, "replica", this.db)), primary];
+  }
+
+  async replicasOf(primary: RedisNode): Promise<RedisNode[]> {
+    return replicasOf(await this.layout(), primary.server).map(
+      (server) => new RedisNode(server, "replica", this.db),
     );
+  }
+
+  /** For a question that every primary answers alike, so that one that is down costs nothing. */
+  async askAny<T extends object>(ask: (node: RedisNode) => Promise<T>): Promise<T> {
+    return firstAnswer(await this.primaries(), ask);
+  }
+
+  async primaries(): Promise<RedisNode[]> {
+    return (await this.layout()).primaries.map((server) => new RedisNode(server, "primary", this.db));
   }
 
   /** Primaries, then replicas. */
   async nodes(): Promise<RedisNode[]> {
-    const { primaries, replicas } = await this.deployment.layout();
+    const { primaries, replicas } = await this.layout();
     return [
       ...primaries.map((server) => new RedisNode(server, "primary", this.db)),
       ...replicas.map((server) => new RedisNode(server, "replica", this.db)),
@@ -58,7 +117,7 @@ export class Database {
   }
 
   async ownerOf(key: Uint8Array): Promise<RedisNode> {
-    return new RedisNode((await this.deployment.layout()).ownerOf(key), "primary", this.db);
+    return new RedisNode((await this.layout()).ownerOf(key), "primary", this.db);
   }
 
   /**
@@ -67,6 +126,14 @@ export class Database {
    */
   async withOwner<T>(key: Uint8Array, work: (node: RedisNode) => Promise<T>): Promise<T> {
     let node = await this.ownerOf(key);
+    for (const replica of this.routing.mayUseReplicas ? (await this.readersOf(node)).slice(0, -1) : []) {
+      try {
+        return await work(replica);
+      } catch (error) {
+        if (!isReplicaFailure(error)) throw error;
+        this.deployment.replicaReads?.failed(replica.server);
+      }
+    }
     for (let redirects = 0; ; redirects++) {
       try {
         return await work(node);

@@ -1,13 +1,17 @@
 import type { Topology } from "@/lib/schemas/connection";
 import type { Member, SentinelGroup } from "@/lib/schemas/topology";
+import type { ReplicaReads } from "./replica-reads";
 import type { RedisError } from "./reply";
 import type { Server } from "./server";
+import type { Ring } from "./topologies/ring";
 
 /** Which servers hold the data at one moment. */
 export interface Layout {
   primaries: Server[];
   replicas: Server[];
   ownerOf(key: Uint8Array): Server;
+  /** Needed only where several primaries have replicas. */
+  replicasOf?(primary: Server): Server[];
 }
 
 export interface Redirect {
@@ -27,6 +31,13 @@ export interface Deployment {
   readonly topology: Topology;
   /** Whether there are databases other than 0. */
   readonly hasDatabases: boolean;
+  /**
+   * Set where only the clients know which server owns a key. Such servers do not talk to each other:
+   * they pass on no messages, and accept any key.
+   */
+  readonly ring?: Ring;
+  /** Set where the user wants reads to go to replicas. */
+  readonly replicaReads?: ReplicaReads;
   /** The layout as last seen. Asking keeps it fresh. */
   layout(): Promise<Layout>;
   /** Where to try a command that was declined with this error, or null if the error stands. */

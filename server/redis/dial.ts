@@ -1,17 +1,14 @@
-import { once } from "node:events";
 import { readFile } from "node:fs/promises";
 import net from "node:net";
 import tls from "node:tls";
 import { systemCode } from "@/lib/errors";
-import { within } from "@/lib/promises";
 import type { Target } from "@/lib/schemas/connection";
 import { parseAddress } from "@/lib/targets/address";
-import { ConnectError, explainNetworkFailure, explainTlsFailure } from "./connect-error";
-import { timeoutError } from "./silence";
+import { ConnectError, explainTlsFailure } from "./connect-error";
+import { connectThroughSsh } from "./ssh/tunnel";
+import { connectTo, endpointOf, opened } from "./tcp";
 
-const TCP_TIMEOUT_MS = 3000;
 const TLS_TIMEOUT_MS = 3000;
-const KEEP_ALIVE_MS = 15_000;
 
 async function readPem(value: string, what: string): Promise<string | undefined> {
   if (value === "" || value.includes("-----BEGIN")) return value || undefined;
@@ -43,37 +40,11 @@ async function tlsOptions(target: Target, host: string): Promise<tls.ConnectionO
   };
 }
 
-async function opened<T extends net.Socket>(socket: T, event: string, timeoutMs: number): Promise<T> {
-  // Owners learn of failures through "close"; an error without a listener would end the process.
-  socket.on("error", () => {});
-  try {
-    if (!(await within(timeoutMs, once(socket, event)))) throw timeoutError();
-    return socket;
-  } catch (error) {
-    socket.destroy();
-    throw error;
-  }
-}
-
-/** Opens the transport to one server: name look-up, TCP or Unix socket, then TLS. */
+/** Opens the transport to one server: TCP, a Unix socket or an SSH tunnel, then TLS. */
 export async function dial(address: string, target: Target): Promise<net.Socket> {
-  const endpoint = parseAddress(address);
-  if (!endpoint) throw new ConnectError("name", `${address} is not a usable address.`);
+  const endpoint = endpointOf(address);
   const secure = target.tls && "host" in endpoint ? await tlsOptions(target, endpoint.host) : null;
-
-  const socket = net.connect({
-    ...endpoint,
-    noDelay: true,
-    keepAlive: true,
-    keepAliveInitialDelay: KEEP_ALIVE_MS,
-  });
-  let resolving = "host" in endpoint && !net.isIP(endpoint.host);
-  socket.once("lookup", (error) => {
-    resolving = Boolean(error);
-  });
-  await opened(socket, "connect", TCP_TIMEOUT_MS).catch((error) => {
-    throw explainNetworkFailure(address, resolving ? Object.assign(error, { code: "ENOTFOUND" }) : error);
-  });
+  const socket = await (target.sshAddress ? connectThroughSsh(target, endpoint) : connectTo(address));
   if (!secure) return socket;
   try {
     return await opened(tls.connect({ ...secure, socket }), "secureConnect", TLS_TIMEOUT_MS);

@@ -133,16 +133,19 @@ export class Ledger {
   }
 }
 
-/** Equal for the usual spellings of one address. */
-export const serverKey = (address: string) =>
-  address.toLowerCase().replace(/^(localhost|\[::1\]):/, "127.0.0.1:");
+/** Equal for the usual spellings of one address. Behind an SSH server, the same address is another server. */
+export const serverKey = (address: string, sshAddress = "") =>
+  [sshAddress, address]
+    .filter(Boolean)
+    .map((part) => part.toLowerCase().replace(/^(localhost|\[::1\]):/, "127.0.0.1:"))
+    .join(" ");
 
 /** One ledger per server, shared by every connection to it. */
 export class Ledgers {
   private readonly byAddress = new Map<string, Ledger>();
 
-  of(address: string): Ledger {
-    const key = serverKey(address);
+  of(address: string, sshAddress?: string): Ledger {
+    const key = serverKey(address, sshAddress);
     const ledger = this.byAddress.get(key) ?? new Ledger();
     this.byAddress.set(key, ledger);
     return ledger;

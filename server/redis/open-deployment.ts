@@ -2,12 +2,15 @@ import type { Target } from "@/lib/schemas/connection";
 import { ConnectError } from "./connect-error";
 import type { Deployment } from "./deployment";
 import { parseInfo } from "./info";
+import { ReplicaReads } from "./replica-reads";
 import { asText, RedisError } from "./reply";
 import type { ClientOptions, Server } from "./server";
 import { clusterDeployment } from "./topologies/cluster";
 import { firstAnswer } from "./topologies/discovery";
+import { replicasDeployment } from "./topologies/replicas";
 import { describeServices, sentinelDeployment } from "./topologies/sentinel";
 import { ServerPool } from "./topologies/server-pool";
+import { shardedDeployment } from "./topologies/sharded";
 import { singleDeployment } from "./topologies/single";
 
 async function isClusterNode(server: Server): Promise<boolean> {
@@ -36,7 +39,12 @@ async function detect(target: Target, options: ClientOptions): Promise<Deploymen
       seed,
       isCluster: await isClusterNode(seed),
     }));
-    if (isCluster) return clusterDeployment(pool);
+    if (isCluster && !target.readFromReplicas) return clusterDeployment(pool);
+    if (isCluster) {
+      // The seed may be a replica, and its link was opened without READONLY.
+      pool.close();
+      return clusterDeployment(new ServerPool(target, { ...options, clusterReads: true }));
+    }
     if (target.addresses.length === 1) return singleDeployment(seed);
     throw new ConnectError(
       "topology",
@@ -54,6 +62,8 @@ type Opener = (target: Target, options: ClientOptions) => Deployment | Promise<D
 const OPENERS: Partial<Record<Target["kind"], Opener>> = {
   direct: detect,
   sentinel: sentinelDeployment,
+  sharded: shardedDeployment,
+  replicas: replicasDeployment,
 };
 
 /** Finds out what kind of deployment the target is, and where its data lives. */
@@ -63,7 +73,7 @@ export async function openDeployment(target: Target, options: ClientOptions): Pr
   const deployment = await open(target, options);
   try {
     await deployment.layout();
-    return deployment;
+    return target.readFromReplicas ? { ...deployment, replicaReads: new ReplicaReads() } : deployment;
   } catch (error) {
     deployment.close();
     throw error;

@@ -16,6 +16,8 @@ export interface ClientOptions {
   name: string;
   /** Keeps reads from changing which keys count as recently used, on servers that can. */
   noTouch: boolean;
+  /** Lets a cluster's replicas answer reads instead of redirecting them. */
+  clusterReads?: boolean;
 }
 
 /** One Redis process: how to reach it and log in, and the shared link to each database in use. */
@@ -36,9 +38,10 @@ export class Server {
     private readonly isSentinel = false,
   ) {
     this.dialled = mapAddress(address, target.addressMap);
-    this.ledger = options.ledgers.of(this.dialled);
+    this.ledger = options.ledgers.of(this.dialled, target.sshAddress);
     this.courtesies = [["CLIENT", "SETNAME", options.name]];
     if (options.noTouch && !isSentinel) this.courtesies.push(["CLIENT", "NO-TOUCH", "ON"]);
+    if (options.clusterReads) this.courtesies.push(["READONLY"]);
   }
 
   /** Reads leave a key's recency alone. Known once a link has been opened. */
@@ -141,7 +144,8 @@ export class Server {
 
   private blameAnnouncement(error: unknown): unknown {
     const typed = this.target.addresses.includes(this.address);
-    if (typed || !(error instanceof ConnectError) || error.stage === "tls") return error;
+    if (typed || !(error instanceof ConnectError) || error.stage === "tls" || error.stage === "ssh")
+      return error;
     return new ConnectError(
       "topology",
       `${error.message} The deployment announces ${this.address}; if that node is up but behind NAT or Docker, add an address mapping for it.`,

@@ -13,6 +13,8 @@ const SLOT_RANGES = [
   [10_923, 16_383],
 ] as const;
 const SERVICE = "main";
+const SHARD_COUNT = 3;
+const REPLICA_COUNT = 2;
 
 export interface SandboxOptions {
   /** Lines of redis.conf for each data server. */
@@ -48,8 +50,11 @@ export class Sandbox {
   static async start(binary: string, topology: Topology, options: SandboxOptions = {}): Promise<Sandbox> {
     const sandbox = new Sandbox(binary, topology, options);
     try {
-      if (topology === "single") await sandbox.addServer();
-      else await (topology === "cluster" ? sandbox.formCluster() : sandbox.formSentinels());
+      if (topology === "cluster") await sandbox.formCluster();
+      else if (topology === "sentinel") await sandbox.formSentinels();
+      else if (topology === "replicas") await sandbox.addPrimaryWith(REPLICA_COUNT);
+      else
+        for (let left = topology === "sharded" ? SHARD_COUNT : 1; left > 0; left--) await sandbox.addServer();
       return sandbox;
     } catch (error) {
       await sandbox.stop();
@@ -59,6 +64,12 @@ export class Sandbox {
 
   get target(): Target {
     const { password, sentinelPassword } = this.options;
+    if (this.topology === "sharded" || this.topology === "replicas")
+      return targetSchema.parse({
+        kind: this.topology,
+        addresses: this.servers.map(({ address }) => address),
+        password,
+      });
     return targetSchema.parse(
       this.topology === "sentinel"
         ? {
@@ -146,12 +157,19 @@ export class Sandbox {
     }
   }
 
+  private async addPrimaryWith(replicas: number): Promise<RedisProcess> {
+    const primary = await this.addServer();
+    for (let count = 0; count < replicas; count++) {
+      const replica = await this.addServer(`replicaof 127.0.0.1 ${primary.port}`);
+      await this.untilSays(replica, ["INFO", "replication"], /master_link_status:up/);
+    }
+    return primary;
+  }
+
   private async formSentinels(): Promise<void> {
     const { password, sentinelPassword, failAfterMs = 3000 } = this.options;
-    const primary = await this.addServer();
-    const replica = await this.addServer(`replicaof 127.0.0.1 ${primary.port}`);
     // Sentinels learn of replicas from the primary only every ten seconds, so the replica goes first.
-    await this.untilSays(replica, ["INFO", "replication"], /master_link_status:up/);
+    const primary = await this.addPrimaryWith(1);
     const config = [
       `sentinel monitor ${SERVICE} 127.0.0.1 ${primary.port} 2`,
       `sentinel down-after-milliseconds ${SERVICE} ${failAfterMs}`,

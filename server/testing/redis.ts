@@ -11,7 +11,7 @@ import { findRedis } from "@/server/sandbox/find-redis";
 import { Sandbox, type SandboxOptions } from "@/server/sandbox/sandbox";
 import { CACHE_DIR } from "./debian-tool";
 
-export const TOPOLOGIES: Topology[] = ["single", "cluster", "sentinel"];
+export const TOPOLOGIES: Topology[] = ["single", "cluster", "sentinel", "sharded"];
 
 /** Found as the product finds it, and downloaded where it is missing. */
 export const redisBinary = cached(Number.POSITIVE_INFINITY, () =>
@@ -50,6 +50,7 @@ export class TestRedis {
     const { kind, addresses, service, password, sentinelPassword } = this.sandbox.target;
     const authority = `${password && `:${encodeURIComponent(password)}@`}${addresses.join(",")}`;
     if (kind === "direct") return `redis://${authority}`;
+    if (kind !== "sentinel") return `redis+${kind}://${authority}`;
     return `redis+sentinel://${authority}/${service}${sentinelPassword && `?sentinel_password=${encodeURIComponent(sentinelPassword)}`}`;
   }
 

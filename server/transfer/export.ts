@@ -7,8 +7,9 @@ import { FailureLog } from "@/server/bulk/failure-log";
 import { type BulkTarget, SelectionWalk } from "@/server/bulk/selection-walk";
 import { errorIn, lookUp, type Outcome, sendEach } from "@/server/bulk/send-each";
 import { loadCommandTable } from "@/server/redis/command-table";
-import { countLookUps } from "@/server/redis/database";
+import { countLookUps, type Database } from "@/server/redis/database";
 import { asNumber, asText, type Command, RedisError, type Reply } from "@/server/redis/reply";
+import { findCopies, strayOf } from "@/server/shards/copies";
 import type { Download } from "./download";
 import {
   type Content,
@@ -76,7 +77,9 @@ export class Export {
     this.hasFieldTtls = await this.probeFieldTtls();
     // The parts of one key must follow each other, so the nodes take turns.
     const inTurn = serial();
-    await this.walk.run(signal, (keys) => inTurn(() => this.exportKeys(keys, signal)));
+    await this.walk.run(signal, (keys, holder) =>
+      inTurn(async () => this.exportKeys(await this.withoutShadowed(keys, holder), holder, signal)),
+    );
     signal.throwIfAborted();
     this.add({ end: true, keys: this.counts.exported, leftOut: this.failures.failed });
     await this.flush();
@@ -91,7 +94,20 @@ export class Export {
     return !isCommandRefused((await node?.pipeline([["HPTTL"]]))?.[0]);
   }
 
-  private async exportKeys(keys: Uint8Array[], signal: AbortSignal): Promise<void> {
+  /** A file holds one key of each name, so a misplaced key gives way to the one that its name leads to. */
+  private async withoutShadowed(keys: Uint8Array[], holder: Database): Promise<Uint8Array[]> {
+    const { database } = this.target;
+    if (holder === database) return keys;
+    const [{ ownerOf }, [shard]] = await Promise.all([database.layout(), holder.primaries()]);
+    const strays = keys.filter((key) => ownerOf(key) !== shard?.server);
+    const copies = await findCopies(database, strays);
+    const shadowed = strays.filter((_, at) => strayOf(copies[at]) !== shard?.address);
+    const why = `It is misplaced on ${shard?.address}, and another shard may have a key of this name.`;
+    for (const key of shadowed) this.leaveOut(key, new HotsetError("conflict", why));
+    return keys.filter((key) => !shadowed.includes(key));
+  }
+
+  private async exportKeys(keys: Uint8Array[], database: Database, signal: AbortSignal): Promise<void> {
     const looks = keys.map((key) => ({
       key,
       commands: [
@@ -103,7 +119,7 @@ export class Export {
     const large: Found[] = [];
     let small: Found[] = [];
     let smallBytes = 0;
-    for (const [{ key }, outcome] of await sendEach(this.target.database, looks)) {
+    for (const [{ key }, outcome] of await sendEach(database, looks)) {
       try {
         const [typeReply, usage = null] = repliesOf(outcome);
         const type = asText(typeReply);
@@ -119,27 +135,27 @@ export class Export {
         this.leaveOut(key, error);
       }
       if (smallBytes < PIPELINE_BYTES) continue;
-      large.push(...(await this.exportSmall(small)));
+      large.push(...(await this.exportSmall(small, database)));
       small = [];
       smallBytes = 0;
     }
-    large.push(...(await this.exportSmall(small)));
+    large.push(...(await this.exportSmall(small, database)));
     for (const found of large) {
-      await this.exportLarge(found, signal).catch((error) => this.leaveOut(found.key, error));
+      await this.exportLarge(found, database, signal).catch((error) => this.leaveOut(found.key, error));
       if (this.unsent.length >= PAGE_BYTES) await this.flush();
     }
     await this.flush();
   }
 
   /** Gives back the keys that turn out to need more than one page. */
-  private async exportSmall(found: Found[]): Promise<Found[]> {
+  private async exportSmall(found: Found[], database: Database): Promise<Found[]> {
     const reads = found.map(({ key, type }) => ({
       ...lookUp(key, PAGERS[type].command(key, "0", firstPageCount(type)), ["PTTL", key]),
       type,
     }));
     const large: Found[] = [];
     const hashes = [];
-    for (const [{ key, type }, outcome] of await sendEach(this.target.database, reads)) {
+    for (const [{ key, type }, outcome] of await sendEach(database, reads)) {
       try {
         const [typeNow, reply, ttl] = repliesOf(outcome);
         if (asText(typeNow) === "none" || asNumber(ttl) === -2) continue;
@@ -153,7 +169,7 @@ export class Export {
         this.leaveOut(key, error);
       }
     }
-    for (const [{ key, head, reply }, outcome] of await sendEach(this.target.database, hashes)) {
+    for (const [{ key, head, reply }, outcome] of await sendEach(database, hashes)) {
       try {
         const [typeNow, ttls] = repliesOf(outcome);
         if (asText(typeNow) === "hash") this.addLast({ ...head, value: withFieldTtls(reply, ttls) });
@@ -165,8 +181,8 @@ export class Export {
     return large;
   }
 
-  private async exportLarge({ key, type }: Found, signal: AbortSignal): Promise<void> {
-    const { database, paced } = this.target;
+  private async exportLarge({ key, type }: Found, database: Database, signal: AbortSignal): Promise<void> {
+    const { paced } = this.target;
     const reader = new KeyReader(database, key, type, { paced, signal });
     const head = { key: encodeBytes(key), type };
     let part = 0;

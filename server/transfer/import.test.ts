@@ -18,7 +18,7 @@ const queuePart = (part: number, more = true) => ({
   value: ["new"],
 });
 
-describe.each(["single", "cluster"] as const)("on %s", (topology) => {
+describe.each(["single", "cluster", "sharded"] as const)("on %s", (topology) => {
   let redis: TestRedis;
   beforeAll(async () => {
     redis = await TestRedis.start(topology);
@@ -86,7 +86,7 @@ describe.each(["single", "cluster"] as const)("on %s", (topology) => {
     ["an open quote", 'DEL app:queue\n\nRPUSH app:queue "a\nRPUSH app:queue b\n', 3],
   ])("%s is reported by line, and leaves the old value", async (_, file, line) => {
     await redis.run("RPUSH", "app:queue", "old");
-    const { result, error } = await upload(await startApp(`redis://app:pw@${redis.address}`), file);
+    const { result, error } = await upload(await startApp(redis.url.replace("//", "//app:pw@")), file);
     expect(error?.message).toMatch(/failed\. Line \d/);
     expect(result.imported).toBe(0);
     expect(result.problems).toContainEqual(expect.objectContaining({ line }));
@@ -99,7 +99,7 @@ describe.each(["single", "cluster"] as const)("on %s", (topology) => {
   ])("halfway through a key in %s", (_, start, end) => {
     test.each(["stop", "broken upload", "eviction", "nothing"])("%s", async (event) => {
       await redis.run("RPUSH", "app:queue", "old");
-      const api = await startApp(`redis://app:pw@${redis.address}`);
+      const api = await startApp(redis.url.replace("//", "//app:pw@"));
       const { job } = await api.call<{ job: string }>("bulk.import", { existing: "replace", confirm: true });
       const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
       const writer = writable.getWriter();
@@ -111,7 +111,8 @@ describe.each(["single", "cluster"] as const)("on %s", (topology) => {
       else if (event === "broken upload") await writer.abort(new Error("reset"));
       else {
         const staging = (await keysOf(redis)).find((key) => key.includes("hotset-import"));
-        if (event === "eviction") await redis.run("DEL", staging ?? "");
+        if (event === "eviction")
+          await redis.database().send(Buffer.from("app:queue"), ["DEL", staging ?? ""]);
         await writer.write(Buffer.from(end));
         await writer.close();
       }

@@ -20,14 +20,25 @@ import type { Undo } from "@/server/key-detail/undo";
 import { duplicateKey, removeKey, renameKey, setTtl } from "@/server/key-detail/whole-key";
 import { writeItem } from "@/server/key-detail/write-item";
 import { createKey, writeValue } from "@/server/key-detail/write-value";
+import { holderOf } from "@/server/shards/copies";
 
 const keyWrite = writeCall.input(z.object({ key: bytesSchema })).use(async ({ ctx, input, next }) => {
   const unavailable = await ctx.connection.unavailable();
-  const open = (name: Bytes) => openKey(ctx.database, name, unavailable);
+  // A new name goes to the shard that owns it, wherever the key itself lies.
+  const whole = await ctx.connection.database(input.db);
+  const open = (name: Bytes) => openKey(whole, name, unavailable);
   const keep = (undo: Undo | null) => ({ undo: ctx.undos.keep(ctx.connection.id, undo) });
-  return next({ ctx: { key: open(input.key), open, keep } });
+  return next({ ctx: { key: openKey(ctx.database, input.key, unavailable), open, keep } });
 });
-const keyRead = keyWrite.meta({ harmless: true });
+/** On the primary: an edit starts from what these read, and the cursor of an HSCAN holds on one server only. */
+const keyRead = keyWrite.meta({ harmless: true }).use(async ({ ctx, input, next }) => {
+  const database = await holderOf(ctx.database, ctx.key.key);
+  return next({ ctx: { key: openKey(database, input.key, ctx.key.unavailable) } });
+});
+/** May be answered by a replica. A save compares its `version` on the primary. */
+const keyView = keyRead.use(({ ctx: { key }, input, next }) =>
+  next({ ctx: { key: openKey(key.database.forReading(), input.key, key.unavailable) } }),
+);
 
 const collection = z.object({ type: z.enum(COLLECTION_TYPES) });
 const cursor = z.string().nullish();
@@ -44,11 +55,11 @@ const valueWrite = (type: "string" | typeof JSON_TYPE) =>
 
 /** Part of the `keys` namespace: everything about one key. */
 export const keyDetailCalls = {
-  read: keyRead
+  read: keyView
     .input(z.object({ full: z.boolean().default(false) }))
     .query(({ ctx, input }) => readKey(ctx.key, input.full)),
 
-  readPart: keyRead
+  readPart: keyView
     .input(z.object({ offset: z.number().int().min(0) }))
     .query(({ ctx, input }) => readPart(ctx.key, input.offset)),
 
@@ -79,7 +90,7 @@ export const keyDetailCalls = {
     .input(group.extend({ cursor }))
     .query(({ ctx, input }) => readPending(ctx.key, bufferOf(input.group), input.cursor ?? null)),
 
-  asCommands: keyRead.query(async ({ ctx }) => ({ text: await copyAsCommands(ctx.key) })),
+  asCommands: keyView.query(async ({ ctx }) => ({ text: await copyAsCommands(ctx.key) })),
 
   create: keyWrite
     .input(z.object({ type: z.enum(CREATABLE_TYPES), item: newItemSchema, ttlMs: ttlSchema.default(null) }))

@@ -29,13 +29,13 @@ export const findKeyCalls = {
       }),
     )
     .query(({ ctx, input, signal }) =>
-      searchKeys(ctx.database, { ...input, paced: isPaced(ctx.connection) }, signal),
+      searchKeys(ctx.database.forReading(), { ...input, paced: isPaced(ctx.connection) }, signal),
     ),
 
   tree: readCall
     .input(keyFilterSchema.extend({ separator: z.string().min(1).max(MAX_SEPARATOR_LENGTH).optional() }))
     .mutation(async ({ ctx, input }) => {
-      const work = await countLevel(ctx.database, { ...input, paced: isPaced(ctx.connection) });
+      const work = await countLevel(ctx.database.forReading(), { ...input, paced: isPaced(ctx.connection) });
       let running = Promise.resolve();
       const run = (signal: AbortSignal) => {
         running = work.run(signal);
@@ -54,7 +54,7 @@ export const findKeyCalls = {
     .input(z.object({ keys: z.array(bytesSchema).max(MAX_DESCRIBED_KEYS) }))
     .query(async ({ ctx, input }) => {
       const off = await within(CAPABILITIES_WAIT_MS, ctx.connection.unavailable()).catch(() => undefined);
-      return describeKeys(ctx.database, input.keys, off ?? {});
+      return describeKeys(ctx.database.forReading(), input.keys, off ?? {});
     }),
 
   locate: readCall.input(z.object({ key: bytesSchema })).query(async ({ ctx, input }) => {

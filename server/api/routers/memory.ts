@@ -17,7 +17,11 @@ export const memoryRouter = router({
       const reason = MEMORY_COMMANDS.map((command) => unavailable[command]).find(Boolean);
       if (reason) throw new HotsetError("unsupported", `Memory cannot be analysed. ${reason}`);
       const scopeOf = await laravelScopes(connection, database.db);
-      const analysis = new MemoryAnalysis(database, { full, paced: isPaced(connection), scopeOf });
+      const analysis = new MemoryAnalysis(database.forReading(), {
+        full,
+        paced: isPaced(connection),
+        scopeOf,
+      });
       return jobs.start(analysis, { signal: connection.closed, abandonAfterMs: ABANDON_AFTER_MS });
     }),
 });

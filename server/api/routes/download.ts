@@ -1,10 +1,11 @@
 import { z } from "zod";
-import { displayBytes } from "@/lib/bytes";
+import { displayBytes, fromBytes } from "@/lib/bytes";
 import { scopeSchema } from "@/lib/schemas/connection";
 import { parseOrExplain } from "@/lib/schemas/explain";
 import type { Route } from "@/server/api/route";
 import { downloadValue } from "@/server/key-detail/download";
 import { openKey } from "@/server/key-detail/handle";
+import { holderOf } from "@/server/shards/copies";
 
 const MAX_FILE_NAME_CHARACTERS = 100;
 
@@ -20,7 +21,8 @@ export const downloadRoute: Route = {
     const query = parseOrExplain(querySchema, { ...rest, db: db === undefined ? undefined : Number(db) });
     const name = "key" in query ? query.key : { base64: query.key64 };
     const connection = services.registry.get(query.connection);
-    const key = openKey(await connection.database(query.db), name, await connection.unavailable());
+    const database = await holderOf((await connection.database(query.db)).on(query.onNode), fromBytes(name));
+    const key = openKey(database, name, await connection.unavailable());
     const { type, size, body } = await downloadValue(key);
     const fileName =
       displayBytes(name)

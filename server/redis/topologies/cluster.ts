@@ -21,14 +21,14 @@ function announced(host: string, port: number, source: Server): string {
 function readSlots(reply: Reply, source: Server, pool: ServerPool): Layout {
   const owners = new Array<Server | undefined>(SLOT_COUNT);
   const primaries = new Set<Server>();
-  const replicas = new Set<Server>();
+  const replicas = new Map<Server, Server | undefined>();
   const ranges = asArray(reply).map(asArray);
   for (const [first, last, ...nodes] of ranges.sort((a, b) => asNumber(a[0]) - asNumber(b[0]))) {
     const [primary, ...others] = nodes
       .map(asArray)
       .map(([host, port]) => pool.at(announced(asText(host ?? ""), asNumber(port), source)));
     if (primary) primaries.add(primary);
-    for (const replica of others) replicas.add(replica);
+    for (const replica of others) replicas.set(replica, primary);
     owners.fill(primary, asNumber(first), asNumber(last) + 1);
   }
   if (primaries.size === 0) {
@@ -39,7 +39,8 @@ function readSlots(reply: Reply, source: Server, pool: ServerPool): Layout {
   }
   return {
     primaries: [...primaries],
-    replicas: [...replicas],
+    replicas: [...replicas.keys()],
+    replicasOf: (primary) => [...replicas.keys()].filter((replica) => replicas.get(replica) === primary),
     ownerOf(key) {
       const slot = keySlot(key);
       const owner = owners[slot];

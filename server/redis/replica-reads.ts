@@ -1,0 +1,53 @@
+import { cached, within } from "@/lib/promises";
+import { askInfo } from "./ask-info";
+import type { Server } from "./server";
+
+/** A replica lags a little, and people expect to see what they have just written. */
+const AFTER_WRITE_MS = 5000;
+const HEALTH_MAX_AGE_MS = 1000;
+const HEALTH_WAIT_MS = 1500;
+/** A frozen replica must not cost every call a wait. */
+const SHUN_MS = 5000;
+
+/** Decides which replicas of one deployment may be read from. */
+export class ReplicaReads {
+  private wroteAt = Number.NEGATIVE_INFINITY;
+  private readonly failedAt = new WeakMap<Server, number>();
+  private readonly checks = new WeakMap<Server, () => Promise<string | null>>();
+
+  wrote(): void {
+    this.wroteAt = performance.now();
+  }
+
+  failed(replica: Server): void {
+    this.failedAt.set(replica, performance.now());
+  }
+
+  /** In the order in which to try them. */
+  async usable(primary: Server, all: Server[]): Promise<Server[]> {
+    const now = performance.now();
+    if (now - this.wroteAt < AFTER_WRITE_MS) return [];
+    const replicas = all.filter(
+      (replica) => now - (this.failedAt.get(replica) ?? Number.NEGATIVE_INFINITY) > SHUN_MS,
+    );
+    if (replicas.length === 0) return [];
+    const [history, ...copies] = await Promise.all(
+      [primary, ...replicas].map((server) => this.historyOf(server)),
+    );
+    for (const [at, replica] of replicas.entries()) if (copies[at] === undefined) this.failed(replica);
+    // One that is still syncing, is cut off or follows another primary would answer, but with the wrong data.
+    return replicas.filter((_, at) => typeof copies[at] === "string" && (!history || copies[at] === history));
+  }
+
+  /** The replication id; empty where INFO is off, null for a replica that is out of step, undefined without an answer. */
+  private historyOf(server: Server): Promise<string | null | undefined> {
+    const check =
+      this.checks.get(server) ??
+      cached(HEALTH_MAX_AGE_MS, async () => {
+        const info = await askInfo(server, "replication");
+        return info?.get("master_link_status") === "down" ? null : (info?.get("master_replid") ?? "");
+      });
+    this.checks.set(server, check);
+    return within(HEALTH_WAIT_MS, check()).catch(() => undefined);
+  }
+}
