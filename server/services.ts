@@ -1,6 +1,7 @@
 import { AuditLog } from "@/server/audit/audit-log";
 import { readOnlyReason } from "@/server/connections/read-only";
 import { Registry } from "@/server/connections/registry";
+import { Consoles } from "@/server/console/consoles";
 import type { Demo } from "@/server/demo/demo";
 import { Recordings } from "@/server/insights/recordings";
 import { Reports } from "@/server/insights/reports";
@@ -37,6 +38,7 @@ export async function startServices(settings: Settings) {
   );
   const scratches = new Scratches(settings);
   const labs = new Labs(scratches);
+  const consoles = new Consoles(settings);
   await registry.load();
   return {
     settings,
@@ -49,6 +51,8 @@ export async function startServices(settings: Settings) {
     recordings: new Recordings(jobs),
     reports,
     exporter: new Exporter(metrics, reports),
+    reports: new Reports(registry, settings.dataDir),
+    consoles,
     undos: new UndoStore(),
     hubs: new Hubs(),
     keyEvents: new KeyEvents(leases),
@@ -63,6 +67,7 @@ export async function startServices(settings: Settings) {
       await Promise.all([jobs.close(), leases.close()]);
       await labs.closeAll();
       await scratches.close();
+      await consoles.close();
       registry.close();
       await Promise.all([metrics.close(), audit.close()]);
     },

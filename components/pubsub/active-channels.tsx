@@ -7,8 +7,8 @@ import { Checkbox } from "@/components/ui/inputs";
 import { QueryBoundary } from "@/components/ui/query-boundary";
 import { displayBytes } from "@/lib/bytes";
 import { formatCount, plural } from "@/lib/format";
+import { spellName } from "@/lib/redis-cli/names";
 import { ChannelSection, ChannelTable, Remark } from "./channel-table";
-import { spellName } from "./names";
 import type { Topics } from "./use-topics";
 
 const REFRESH_MS = 5000;

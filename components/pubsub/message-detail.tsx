@@ -11,10 +11,10 @@ import { Toolbar } from "@/components/ui/panel";
 import { ValueView } from "@/components/values/value-view";
 import { displayBytes, fromBytes } from "@/lib/bytes";
 import { formatSize } from "@/lib/format";
+import { spellName } from "@/lib/redis-cli/names";
 import type { MessageRow } from "@/lib/schemas/pubsub";
 import { clockOf } from "./message-columns";
 import { keyOfEvent } from "./messages";
-import { spellName } from "./names";
 import type { PublishDraft } from "./publish-dialog";
 
 interface MessageDetailProps {

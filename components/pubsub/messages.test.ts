@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { toBytes } from "@/lib/bytes";
+import { readName, spellName } from "@/lib/redis-cli/names";
 import { keyOfEvent, messageLines, messageMatcher } from "./messages";
-import { readName, spellName } from "./names";
 
 const at = Date.parse("2026-01-02T03:04:05.006Z");
 const text = { at, channel: "orders", message: "Line\nbreak", node: "127.0.0.1:7000" };

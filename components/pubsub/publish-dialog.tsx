@@ -8,7 +8,7 @@ import { useScope } from "@/components/shell/use-connection";
 import { Checkbox, Field, Input, Textarea } from "@/components/ui/inputs";
 import { Notice } from "@/components/ui/notice";
 import { formatClock, plural } from "@/lib/format";
-import { readName } from "./names";
+import { readName } from "@/lib/redis-cli/names";
 
 export interface PublishDraft {
   channel: string;

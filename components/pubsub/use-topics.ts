@@ -1,8 +1,8 @@
 import { parseAsNativeArrayOf, parseAsString, parseAsStringLiteral, useQueryStates } from "nuqs";
 import { useState } from "react";
 import { useScope } from "@/components/shell/use-connection";
+import { encodeName, readName } from "@/lib/redis-cli/names";
 import { PRESET_EVENTS, type PresetEvent, TOPIC_KINDS, type TopicKind } from "@/lib/schemas/pubsub";
-import { encodeName, readName } from "./names";
 
 const names = parseAsNativeArrayOf(parseAsString);
 const PARAMS = {

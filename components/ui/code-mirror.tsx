@@ -1,7 +1,8 @@
 "use client";
 
 import { json } from "@codemirror/lang-json";
-import { HighlightStyle, syntaxHighlighting } from "@codemirror/language";
+import { HighlightStyle, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
+import { lua } from "@codemirror/legacy-modes/mode/lua";
 import { tags } from "@lezer/highlight";
 import CodeMirror, {
   EditorState,
@@ -17,7 +18,7 @@ export interface CodeProps {
   label: string;
   value: string;
   /** Hex is laid out in columns, so its lines do not wrap. */
-  language?: "text" | "json" | "hex";
+  language?: "text" | "json" | "lua" | "hex";
   autoFocus?: boolean;
   onChange?: (value: string) => void;
 }
@@ -43,7 +44,8 @@ const COMMON = [
       { tag: tags.propertyName, color: "var(--hue-1)" },
       { tag: tags.string, color: "var(--hue-3)" },
       { tag: tags.number, color: "var(--hue-4)" },
-      { tag: [tags.bool, tags.null], color: "var(--hue-2)" },
+      { tag: [tags.bool, tags.null, tags.keyword], color: "var(--hue-2)" },
+      { tag: tags.comment, color: "var(--muted)" },
     ]),
   ),
   EditorView.theme({
@@ -89,6 +91,7 @@ export function Code({ label, value, language = "text", autoFocus, onChange }: C
       COMMON,
       EditorView.contentAttributes.of({ "aria-label": label, tabindex: "0" }),
       language === "json" ? json() : [],
+      language === "lua" ? StreamLanguage.define(lua) : [],
       language === "hex" ? [] : EditorView.lineWrapping,
     ],
     [label, language],

@@ -1,5 +1,6 @@
 import { bulkRouter } from "./routers/bulk";
 import { connectionsRouter } from "./routers/connections";
+import { consoleRouter } from "./routers/console";
 import { demoRouter } from "./routers/demo";
 import { jobsRouter } from "./routers/jobs";
 import { keyDetailCalls } from "./routers/key-detail";
@@ -20,6 +21,7 @@ import { router } from "./trpc";
 export const appRouter = router({
   bulk: bulkRouter,
   connections: connectionsRouter,
+  console: consoleRouter,
   demo: demoRouter,
   jobs: jobsRouter,
   keys: { ...findKeyCalls, ...keyDetailCalls },

@@ -50,17 +50,34 @@ export class Server {
   }
 
   /** A paused socket, logged in and on the database, for the direct RESP path. The caller destroys it. */
-  async openSocket(db: number): Promise<Socket> {
+  openSocket(db: number): Promise<Socket> {
+    return this.connect(async (socket) => {
+      this.ledger.traffic.adopt(socket);
+      await this.logIn(socket);
+      await this.prepare(socket, db);
+    });
+  }
+
+  /**
+   * A paused, logged-in socket on database 0 for commands that the user types. They are not Hotset's own
+   * traffic, and they touch keys as any client's do. It opens even while a script keeps the server busy.
+   */
+  openUserSocket(name: string): Promise<Socket> {
+    return this.connect(async (socket) => {
+      if (this.target.username || this.target.password) await this.logIn(socket);
+      await this.run(socket, [["CLIENT", "SETNAME", name]]);
+    });
+  }
+
+  private async connect(greet: (socket: Socket) => Promise<void>): Promise<Socket> {
     const socket = await dial(this.dialled, this.target).catch((error) => {
       throw this.blameAnnouncement(error);
     });
     this.sockets.add(socket);
-    this.ledger.traffic.adopt(socket);
     socket.once("close", () => this.sockets.delete(socket));
     try {
       if (this.closed) throw new HotsetError("unreachable", `The connection to ${this.address} was closed.`);
-      await this.logIn(socket);
-      await this.prepare(socket, db);
+      await greet(socket);
       return socket;
     } catch (error) {
       socket.destroy();

@@ -1,0 +1,56 @@
+import { z } from "zod";
+import { runSchema, scriptSchema } from "@/lib/schemas/console";
+import { connectionCall, localCall, readCall, router } from "@/server/api/trpc";
+import { listCommands } from "@/server/console/docs";
+
+const bySession = z.object({ session: z.string() });
+const historyCall = connectionCall.meta({ harmless: true });
+
+export const consoleRouter = router({
+  /** Declared harmless so that reads work in read-only mode. `Consoles` guards each command itself. */
+  run: readCall
+    .input(runSchema)
+    .mutation(({ ctx: { consoles, connection, database }, input, signal }) =>
+      consoles.run({ connection, database, signal }, input),
+    ),
+
+  check: readCall
+    .input(runSchema)
+    .mutation(async ({ ctx, input }) => ({ dangers: await ctx.consoles.check(ctx, input) })),
+
+  open: readCall.mutation(({ ctx }) => ({
+    session: ctx.consoles.tabs.open(ctx.connection, ctx.database.db),
+  })),
+
+  stop: localCall
+    .input(bySession)
+    .mutation(({ ctx, input }) => ({ stopped: ctx.consoles.tabs.stop(input.session) })),
+
+  close: localCall.input(bySession).mutation(({ ctx, input }) => {
+    ctx.consoles.tabs.close(input.session);
+    return {};
+  }),
+
+  commands: readCall.query(({ ctx }) => listCommands(ctx.database)),
+
+  nodes: readCall.query(async ({ ctx }) =>
+    (await ctx.database.nodes()).map(({ address, role }) => ({ address, role })),
+  ),
+
+  history: historyCall.query(({ ctx }) => ctx.consoles.history.list(ctx.connection.id)),
+
+  clearHistory: historyCall.mutation(async ({ ctx }) => {
+    await ctx.consoles.history.clear(ctx.connection.id);
+    return {};
+  }),
+
+  scripts: localCall.query(({ ctx }) => ctx.consoles.scripts.list()),
+
+  saveScript: localCall
+    .input(scriptSchema.extend({ replace: z.boolean().default(false) }))
+    .mutation(({ ctx, input: { replace, ...script } }) => ctx.consoles.scripts.save(script, replace)),
+
+  deleteScript: localCall
+    .input(z.object({ name: z.string() }))
+    .mutation(({ ctx, input }) => ctx.consoles.scripts.delete(input.name)),
+});

@@ -1,0 +1,75 @@
+import { HotsetError } from "@/lib/errors";
+import type { Danger, RunRequest, RunResult } from "@/lib/schemas/console";
+import type { Connection } from "@/server/connections/connection";
+import { readOnlyReason } from "@/server/connections/read-only";
+import type { Database } from "@/server/redis/database";
+import { findDangers } from "./dangers";
+import { commandTableOf, execute, requireHarmless } from "./execute";
+import { History } from "./history";
+import { Scripts } from "./scripts";
+import { holdsSecret } from "./secrets";
+import { readSteps, type Step } from "./step";
+import { Tabs } from "./tabs";
+import { withheld } from "./withheld";
+
+interface Scope {
+  connection: Connection;
+  database: Database;
+  signal?: AbortSignal;
+}
+
+/** Every console of the process. All input is checked here, as a whole, before any of it is sent. */
+export class Consoles {
+  readonly tabs = new Tabs();
+  readonly scripts;
+  readonly history;
+
+  constructor(private readonly settings: { dataDir: string; readOnly: boolean }) {
+    this.scripts = new Scripts(settings.dataDir);
+    this.history = new History(settings.dataDir);
+  }
+
+  /** What `run` would ask about. It throws what `run` would refuse. */
+  check({ connection, database }: Scope, { input, session: id }: RunRequest): Promise<Danger[]> {
+    return this.tabs.use({ id, connection, db: database.db, signal: undefined }, async ({ db }) => {
+      const { sent } = await this.read(connection, database, input);
+      return findDangers(sent, database, db);
+    });
+  }
+
+  run({ connection, database, signal }: Scope, request: RunRequest): Promise<RunResult> {
+    const { session: id, input, confirm } = request;
+    return this.tabs.use({ id, connection, db: database.db, signal }, async (session, stopped) => {
+      const { steps, sent } = await this.read(connection, database, input);
+      const [danger] = confirm ? [] : await findDangers(sent, database, session.db);
+      if (danger) {
+        throw new HotsetError(
+          "confirm",
+          `Line ${danger.line}: ${danger.command} ${danger.effect}. Nothing was run. Pass confirm: true to go ahead.`,
+        );
+      }
+      const { password } = connection.profile.target;
+      // A comment can hold a command that was switched off, credentials and all.
+      const isPrivate = /^\s*#.*(auth|pass|setuser)/im.test(input);
+      if (id && steps.length > 0 && !isPrivate && !steps.some((step) => holdsSecret(step, password)))
+        this.history.add(connection.id, input.trim());
+      return execute(database, session, steps, request, stopped);
+    });
+  }
+
+  async close(): Promise<void> {
+    this.tabs.closeAll();
+    await this.history.written;
+  }
+
+  private async read(connection: Connection, database: Database, input: string) {
+    const table = await commandTableOf(database);
+    let steps: Step[] = readSteps(input, table, []);
+    // Only for a word that is no command, so that a damaged file of scripts stops nothing else.
+    if (steps.some(({ info }) => !info)) steps = readSteps(input, table, await this.scripts.list());
+    const sent = steps.filter((step) => !withheld(step));
+    const reason = readOnlyReason(this.settings, connection);
+    if (reason) requireHarmless(sent, reason);
+    return { steps, sent };
+  }
+}

@@ -1,0 +1,89 @@
+import { HotsetError } from "@/lib/errors";
+import type { SessionState } from "@/lib/schemas/console";
+import type { RedisNode } from "@/server/redis/node";
+import { type Command, RedisError } from "@/server/redis/reply";
+import type { Server } from "@/server/redis/server";
+import { isError, textOf } from "./reply-tree";
+import { type Step, upperWord } from "./step";
+import { Wire } from "./wire";
+
+/** What a typed WATCH or MULTI began. It lives on one wire, and is lost with it. */
+export interface OpenTransaction {
+  /** Null while MULTI waits for a key to choose the node. */
+  wire: Wire | null;
+  /** Null until MULTI. */
+  queued: Step[] | null;
+  /** The console refused one of its commands, so EXEC must not run the others. */
+  isDoomed: boolean;
+}
+
+/** A console's connection: one wire for each node in use, all with the same login, protocol and database. */
+export class Session {
+  transaction: OpenTransaction | null = null;
+  db: number;
+  private login: Command | null = null;
+  private hello: Command | null = null;
+  private readonly wires = new Map<Server, Wire>();
+  private isClosed = false;
+
+  constructor(private readonly firstDb: number) {
+    this.db = firstDb;
+  }
+
+  get state(): SessionState {
+    const { db, transaction, login, hello } = this;
+    return {
+      db,
+      inTransaction: Boolean(transaction?.queued),
+      isPristine: db === this.firstDb && !transaction && !login && !hello,
+    };
+  }
+
+  /** Opens a wire where there is none, so a lost connection heals at the next command. */
+  async wireTo(node: RedisNode): Promise<Wire> {
+    const known = this.wires.get(node.server);
+    if (known?.isOpen) return known;
+    const wire = await this.open(node, this.db);
+    this.wires.set(node.server, wire);
+    return wire;
+  }
+
+  /** A wire that the session does not keep. The caller closes it. */
+  async open(node: RedisNode, db: number): Promise<Wire> {
+    const wire = await Wire.open(node);
+    const select: Command | null = db === 0 ? null : ["SELECT", db];
+    const setUp = [this.login, this.hello, select].filter((command) => command !== null);
+    const replies = setUp.length > 0 ? await wire.send(setUp, { bytes: 0 }) : [];
+    const refusal = replies.find(isError);
+    if (!refusal && replies.length === setUp.length && !this.isClosed) return wire;
+    wire.close();
+    throw refusal ? new RedisError(textOf(refusal)) : new HotsetError("unreachable", wire.loss);
+  }
+
+  /** Notes what a command that succeeded on `wire` did to it. The other wires follow when they reopen. */
+  adopt({ name, command }: Step, wire: Wire): void {
+    const [, ...args] = command;
+    if (name === "SELECT") this.db = Number(upperWord(args[0]));
+    else if (name === "AUTH") this.login = command;
+    else if (name === "HELLO" && args[0] !== undefined) {
+      const at = args.map(upperWord).indexOf("AUTH");
+      if (at > 0 && args.length >= at + 3) this.login = ["AUTH", ...args.slice(at + 1, at + 3)];
+      this.hello = upperWord(args[0]) === "2" ? null : ["HELLO", args[0]];
+    } else if (name === "RESET" || name === "QUIT") {
+      this.db = name === "RESET" ? 0 : this.firstDb;
+      this.login = this.hello = this.transaction = null;
+      // RESET also logs out, and the next wire logs in again.
+      wire.close();
+    } else return;
+    for (const other of this.wires.values()) if (other !== wire) other.close();
+  }
+
+  interrupt(): void {
+    for (const wire of this.wires.values()) wire.interrupt();
+  }
+
+  close(): void {
+    this.isClosed = true;
+    for (const wire of this.wires.values()) wire.close();
+  }
+}
