@@ -15,6 +15,11 @@ const LABELS: Record<string, string> = {
 };
 const LISTS: Record<string, [name: string, afterNumber: string]> = { "%": ["hash", "#"], "~": ["set", "~"] };
 
+/** Joining a megabyte byte by byte would hold up every other page, so only what needs it is replaced. */
+const ESCAPES = Array.from({ length: 256 }, (_, byte) => escapeBytes(Uint8Array.of(byte)));
+const quote = (data: Buffer) =>
+  `"${data.toString("latin1").replace(/[^ !#-[\]-~]/g, (character) => ESCAPES[character.charCodeAt(0)] ?? "")}"`;
+
 /** A verbatim string begins with its format, such as "txt:". */
 const plainText = (tree: Tree) => textOf(tree).slice(tree.mark === "=" ? 4 : 0);
 
@@ -46,7 +51,7 @@ function print(tree: Tree, indent: string): string {
   if (tree.mark === "_") return "(nil)";
   if (tree.mark === "#") return textOf(tree) === "t" ? "(true)" : "(false)";
   const isQuoted = tree.kind === "blob" && tree.mark === "$";
-  const text = isQuoted ? `"${escapeBytes(tree.data)}"` : (LABELS[tree.mark] ?? "") + plainText(tree);
+  const text = isQuoted ? quote(tree.data) : (LABELS[tree.mark] ?? "") + plainText(tree);
   return tree.kind === "blob" && isCut(tree) ? `${text}… ${formatSize(tree.length)} in all` : text;
 }
 
