@@ -24,9 +24,7 @@ test.each(["sequence", "pipeline"] as const)("prints what redis-cli prints, as a
   cli.child.stdin?.end(input);
   const { replies } = await consoleOf(await startApp(ours.url)).run(input, { mode });
   expect(replies.length).toBeGreaterThan(200);
-  const printed = replies.map(({ text, command }) =>
-    command.startsWith("INFO") ? text : `${text}\n`,
-  );
+  const printed = replies.map(({ text, command }) => (command.startsWith("INFO") ? text : `${text}\n`));
   expect(comparable(printed.join(""))).toEqual(comparable((await cli).stdout));
 });
 

@@ -6,7 +6,8 @@ import { watch } from "@/server/monitor/fixtures/watch";
 import { asText } from "@/server/redis/reply";
 import { startApp, startRedis } from "@/server/testing/fixtures";
 import type { TestRedis } from "@/server/testing/redis";
-import { consoleClients, consoleOf, openTab, untilBlocked } from "./fixtures/console";
+import { consoleClients } from "./fixtures/clients";
+import { consoleOf, openTab, untilBlocked } from "./fixtures/console";
 import { IDLE_MS, MAX_TABS } from "./tabs";
 
 async function start(options?: Parameters<typeof startRedis>[1]) {

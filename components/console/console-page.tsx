@@ -1,0 +1,109 @@
+"use client";
+
+import { useQuery } from "@tanstack/react-query";
+import { Eraser, FileCode, History } from "lucide-react";
+import { parseAsBoolean, useQueryState } from "nuqs";
+import { useMemo, useRef, useState, useSyncExternalStore } from "react";
+import { api, problemOf } from "@/components/api";
+import { useScope } from "@/components/shell/use-connection";
+import { Button } from "@/components/ui/button";
+import { Notice } from "@/components/ui/notice";
+import { PageTitle, Toolbar } from "@/components/ui/panel";
+import { helpText, indexDocs } from "./complete";
+import { DangerDialog } from "./danger-dialog";
+import { HistoryDialog, useHistory } from "./history-dialog";
+import { Prompt } from "./prompt";
+import { RunOptions, useRunOptions } from "./run-options";
+import { ScriptPanel } from "./script-panel";
+import { tabFor } from "./tab";
+import { Transcript } from "./transcript";
+
+const DOCS_MAX_AGE_MS = 5 * 60_000;
+const NODES_INTERVAL_MS = 10_000;
+
+function useDocs(connection: string) {
+  const commands = useQuery(
+    api.console.commands.queryOptions({ connection }, { staleTime: DOCS_MAX_AGE_MS }),
+  );
+  const scripts = useQuery(api.console.scripts.queryOptions());
+  return useMemo(() => indexDocs(commands.data ?? [], scripts.data ?? []), [commands.data, scripts.data]);
+}
+
+export function ConsolePage() {
+  const scope = useScope();
+  const { connection } = scope;
+  const [tab] = useState(() => tabFor(scope));
+  const state = useSyncExternalStore(tab.subscribe, () => tab.state);
+  const options = useRunOptions();
+  const docs = useDocs(connection);
+  const { data: history = [] } = useHistory();
+  const { data: nodes = [] } = useQuery(
+    api.console.nodes.queryOptions({ connection }, { refetchInterval: NODES_INTERVAL_MS }),
+  );
+  const [showsLua, setShowsLua] = useQueryState("lua", parseAsBoolean.withDefault(false));
+  const [showsHistory, setShowsHistory] = useState(false);
+  const prompt = useRef<HTMLTextAreaElement>(null);
+
+  function openHistory() {
+    // The dialog gives the focus back to where it was, which should be the prompt.
+    prompt.current?.focus();
+    setShowsHistory(true);
+  }
+
+  function submit() {
+    const text = state.draft.trim();
+    if (/^(clear|help( [^\n]*)?)$/i.test(text)) {
+      if (/^clear/i.test(text)) tab.clear();
+      else tab.add({ note: helpText(docs, text.split(/ +/).slice(1)) });
+      tab.set({ draft: "" });
+    } else if (text) {
+      try {
+        void tab.run(options.toRequest(state.draft));
+      } catch (error) {
+        tab.set({ refusal: `The keys to watch: ${problemOf(error).message}` });
+      }
+    }
+  }
+
+  return (
+    <>
+      <Toolbar>
+        <PageTitle>Console</PageTitle>
+        <RunOptions options={options} nodes={nodes} />
+        <div className="ml-auto flex gap-2">
+          <Button variant="ghost" icon={Eraser} label="Clear the replies" onClick={() => tab.clear()} />
+          <Button variant="ghost" icon={History} label="History" onClick={openHistory} />
+          <Button
+            icon={FileCode}
+            aria-pressed={showsLua}
+            className="aria-pressed:border-accent aria-pressed:text-accent"
+            onClick={() => setShowsLua(!showsLua)}
+          >
+            Lua
+          </Button>
+        </div>
+      </Toolbar>
+      <div className="flex min-h-0 flex-1 max-md:flex-col">
+        <div className="flex min-h-0 min-w-0 flex-1 flex-col">
+          <Transcript state={state} showsNodes={nodes.length > 1} />
+          {state.refusal && (
+            <Notice tone="danger" className="rounded-none border-t">
+              {state.refusal}
+            </Notice>
+          )}
+          <Prompt ref={prompt} tab={tab} state={state} docs={docs} history={history} onSubmit={submit} />
+        </div>
+        {showsLua && <ScriptPanel tab={tab} state={state} docs={docs} node={options.node || undefined} />}
+      </div>
+      {state.asking && <DangerDialog tab={tab} asking={state.asking} />}
+      {showsHistory && (
+        <HistoryDialog
+          onClose={(picked) => {
+            setShowsHistory(false);
+            if (picked) tab.set({ draft: picked });
+          }}
+        />
+      )}
+    </>
+  );
+}
