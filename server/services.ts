@@ -1,4 +1,5 @@
 import { AuditLog } from "@/server/audit/audit-log";
+import { Benchmarks } from "@/server/bench/benchmarks";
 import { readOnlyReason } from "@/server/connections/read-only";
 import { Registry } from "@/server/connections/registry";
 import { Consoles } from "@/server/console/consoles";
@@ -51,7 +52,6 @@ export async function startServices(settings: Settings) {
     recordings: new Recordings(jobs),
     reports,
     exporter: new Exporter(metrics, reports),
-    reports: new Reports(registry, settings.dataDir),
     consoles,
     undos: new UndoStore(),
     hubs: new Hubs(),
@@ -59,6 +59,7 @@ export async function startServices(settings: Settings) {
     monitorViews: new LiveViews(),
     scratches,
     labs,
+    benchmarks: new Benchmarks(jobs, scratches, settings.dataDir),
     demo: null as Demo | null,
     /** Why the demo that was due at the start is not running. */
     demoProblem: null as string | null,

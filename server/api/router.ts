@@ -1,3 +1,4 @@
+import { benchRouter } from "./routers/bench";
 import { bulkRouter } from "./routers/bulk";
 import { connectionsRouter } from "./routers/connections";
 import { consoleRouter } from "./routers/console";
@@ -19,6 +20,7 @@ import { valuesRouter } from "./routers/values";
 import { router } from "./trpc";
 
 export const appRouter = router({
+  bench: benchRouter,
   bulk: bulkRouter,
   connections: connectionsRouter,
   console: consoleRouter,

@@ -29,9 +29,9 @@ const MAX_WAIT_MS = 750;
 /** Entries since the last reading; older ones are folded into the total. */
 const MAX_RECENT_ENTRIES = 4096;
 
-const emptyUsage = (): Usage => ({ hits: 0, misses: 0, calls: new Map() });
+export const emptyUsage = (): Usage => ({ hits: 0, misses: 0, calls: new Map() });
 
-function add(total: Usage, entry: Usage): void {
+export function addUsage(total: Usage, entry: Usage): void {
   total.hits += entry.hits;
   total.misses += entry.misses;
   for (const [name, calls] of entry.calls) total.calls.set(name, (total.calls.get(name) ?? 0) + calls);
@@ -53,6 +53,8 @@ export interface Counters extends Usage {
 
 export class Ledger {
   readonly traffic = new OwnTraffic();
+  /** Senders in other threads. Each pauses until `reading` settles, and resolves once its usage is recorded. */
+  readonly threads = new Set<(reading: Promise<unknown>) => Promise<void>>();
   private total = emptyUsage();
   private recent: Usage[] = [];
   private previous: Counters | undefined;
@@ -63,7 +65,7 @@ export class Ledger {
 
   record(usage: Usage): void {
     if (this.recent.push(usage) <= MAX_RECENT_ENTRIES) return;
-    for (const entry of this.recent.splice(0, MAX_RECENT_ENTRIES / 2)) add(this.total, entry);
+    for (const entry of this.recent.splice(0, MAX_RECENT_ENTRIES / 2)) addUsage(this.total, entry);
   }
 
   /** Runs an exchange that records its usage before it settles. Never use it for a blocking command. */
@@ -95,17 +97,18 @@ export class Ledger {
   private async readAlone<T extends Counters>(fetch: () => Promise<T>) {
     // Lets exchanges that waited for the previous reading get in flight, so that they are seen.
     await new Promise(setImmediate);
-    await within(MAX_WAIT_MS, Promise.allSettled(this.inFlight));
+    const pauses = [...this.threads].map((pause) => pause(this.reading ?? Promise.resolve()));
+    await within(MAX_WAIT_MS, Promise.allSettled([...this.inFlight, ...pauses]));
     const counters = await fetch();
     if (this.hasRestarted(counters)) {
       this.epoch++;
       this.total = emptyUsage();
       for (const entry of this.recent.reverse()) {
         if (!this.fits(entry, counters)) break;
-        add(this.total, entry);
+        addUsage(this.total, entry);
       }
     } else {
-      for (const entry of this.recent) add(this.total, entry);
+      for (const entry of this.recent) addUsage(this.total, entry);
     }
     // INFO counts itself only after it has answered.
     this.recent = [usageOf([["info"]])];

@@ -1,0 +1,7 @@
+import { BenchmarksPage } from "@/components/bench/benchmarks-page";
+
+export const metadata = { title: "Benchmarks" };
+
+export default function Page() {
+  return <BenchmarksPage />;
+}

@@ -1,0 +1,22 @@
+import { Download } from "lucide-react";
+import { Button } from "@/components/ui/button";
+import { downloadFile } from "@/components/ui/download";
+import { toCsv, toJson } from "@/lib/bench/export";
+import type { Run } from "@/lib/schemas/bench";
+
+const WRITERS = { csv: toCsv, json: toJson };
+
+export function Downloads({ runs }: { runs: [Run, ...Run[]] }) {
+  const [{ kind, startedAtMs, state }] = runs;
+  const name = `hotset-${kind}-${new Date(startedAtMs).toISOString().slice(0, 19).replaceAll(":", "")}`;
+  return Object.entries(WRITERS).map(([extension, write]) => (
+    <Button
+      key={extension}
+      icon={Download}
+      offReason={state === "running" ? "The run has not ended yet." : null}
+      onClick={() => downloadFile(`${name}.${extension}`, [write(runs)])}
+    >
+      {extension.toUpperCase()}
+    </Button>
+  ));
+}

@@ -1,0 +1,114 @@
+import { randomUUID } from "node:crypto";
+import { join } from "node:path";
+import { HotsetError, toProblem } from "@/lib/errors";
+import { MAX_SAVED_RUNS, type Measured, RUNS_FORMAT, type Run } from "@/lib/schemas/bench";
+import type { JobRunner } from "@/server/jobs/runner";
+import type { Scratch, Scratches, ScratchRequest } from "@/server/scratch/scratch";
+import { VersionedFile } from "@/server/store/versioned-file";
+import { readEnvironment } from "./environment";
+import { needsOf } from "./needs";
+import { relay } from "./relay";
+import type { Place } from "./task";
+
+const MAX_RUNNING = 3;
+/** How often a run on the user's server checks that there is still room, and that it may still write. */
+const CHECK_EVERY_MS = 500;
+const OVERLAP_NOTE = "Another benchmark ran at the same time, and will have slowed this one.";
+
+interface Live {
+  run: Run;
+  progress: number;
+  job?: string;
+}
+
+/** Starts benchmarks as jobs, cleans up after them, and keeps their history. */
+export class Benchmarks {
+  private readonly file: VersionedFile<Run[]>;
+  private readonly live = new Set<Live>();
+
+  constructor(
+    private readonly jobs: JobRunner,
+    private readonly scratches: Scratches,
+    dataDir: string,
+  ) {
+    this.file = new VersionedFile(join(dataDir, "benchmarks.json"), RUNS_FORMAT);
+  }
+
+  /** The newest first. */
+  async history(): Promise<Run[]> {
+    return (await this.file.read()) ?? [];
+  }
+
+  running() {
+    return [...this.live].flatMap(({ job, run }) => (job ? { job, kind: run.kind } : []));
+  }
+
+  async remove(id: string): Promise<void> {
+    await this.file.update((runs = []) => runs.filter((run) => run.id !== id));
+  }
+
+  async start(blank: Measured, where: Omit<ScratchRequest, "bytes" | "keys">): Promise<{ job: string }> {
+    const { clients, ...needs } = needsOf(blank, where.on === "connection");
+    const scratch = await this.scratches.open({ ...where, ...needs });
+    try {
+      const { target, socketPath, isOwnServer, prefix, ttlMs } = scratch;
+      const name = isOwnServer ? where.connection.profile.name : null;
+      const { environment, keepsTtl } = await readEnvironment(scratch, name, clients);
+      if (this.live.size >= MAX_RUNNING)
+        throw new HotsetError("limit", `${MAX_RUNNING} benchmarks are running already. Stop one, or wait.`);
+      const record = { id: randomUUID(), startedAtMs: Date.now(), error: null, environment, notes: [] };
+      const live: Live = { run: { ...blank, ...record, state: "running" }, progress: 0 };
+      const place = { target, socketPath, isOwnServer, prefix, ttlMs, keepsTtl };
+      const { job } = this.jobs.start(
+        {
+          run: (signal) => this.run(live, blank, place, scratch, signal),
+          progress: () => live.progress,
+          result: () => live.run,
+        },
+        { signal: isOwnServer ? where.connection.closed : undefined },
+      );
+      live.job = job;
+      return { job };
+    } catch (error) {
+      await scratch.close().catch(() => {});
+      throw error;
+    }
+  }
+
+  private async run(live: Live, blank: Measured, place: Place, scratch: Scratch, stop: AbortSignal) {
+    const { run } = live;
+    const note = ({ notes }: Run, text: string) => notes.includes(text) || notes.push(text);
+    if (this.live.add(live).size > 1) for (const other of this.live) note(other.run, OVERLAP_NOTE);
+
+    const unsafe = new AbortController();
+    const check = () => scratch.check().catch((error) => unsafe.abort(error));
+    const checking = scratch.isOwnServer ? setInterval(check, CHECK_EVERY_MS) : undefined;
+    let failure: unknown;
+    try {
+      const nodes = scratch.isOwnServer ? await scratch.database.nodes() : [];
+      await relay({ blank, place }, nodes, AbortSignal.any([stop, unsafe.signal]), (report) => {
+        if (report.type === "note") note(run, report.text);
+        if (report.type !== "figures") return;
+        Object.assign(run, report.measured);
+        live.progress = report.progress;
+      });
+    } catch (error) {
+      failure = error;
+    }
+    clearInterval(checking);
+    failure = unsafe.signal.reason ?? failure;
+    const state = stop.aborted ? "stopped" : failure ? "failed" : "done";
+    const error = state === "failed" ? toProblem(failure).message : null;
+
+    // The figures stand, whatever goes wrong from here on.
+    await scratch.close().catch((cause) => {
+      note(run, `The keys under ${scratch.prefix} are left to expire. ${toProblem(cause).message}`);
+    });
+    Object.assign(run, { state, error });
+    await this.file
+      .update((runs = []) => [run, ...runs].slice(0, MAX_SAVED_RUNS))
+      .catch((cause) => note(run, `This run was not saved. ${toProblem(cause).message}`));
+    this.live.delete(live);
+    if (failure) throw failure;
+  }
+}

@@ -1,0 +1,93 @@
+import { addUsage, emptyUsage, Ledger, Ledgers, serverKey, type Usage } from "@/server/redis/ledger";
+
+/*
+ * The worker's side of the ledger. Before Hotset reads a server's counters it has the worker pause: what
+ * is in flight is answered, the usage is handed over, and only then is INFO sent. See `relay.ts`.
+ */
+
+/** Work on bare sockets, which does not pass through `Ledger.track`. */
+export interface Pausable {
+  /** Resolves once nothing is in flight and all usage is recorded. */
+  drain(): Promise<void>;
+  resume(): void;
+}
+
+class Tab extends Ledger {
+  unreported = emptyUsage();
+
+  constructor(private readonly books: Books) {
+    super();
+  }
+
+  override record(usage: Usage): void {
+    addUsage(this.unreported, usage);
+    for (const calls of usage.calls.values()) this.books.commands += calls;
+  }
+
+  override track<T>(run: () => Promise<T>): Promise<T> {
+    return this.books.track(run);
+  }
+}
+
+export class Books extends Ledgers {
+  readonly senders = new Set<Pausable>();
+  /** All that were sent, to any server. */
+  commands = 0;
+  isPaused = false;
+  private readonly tabs = new Map<string, Tab>();
+  private readonly inFlight = new Set<Promise<unknown>>();
+  private readonly waiting: (() => void)[] = [];
+  private quieting: Promise<void> | undefined;
+  private stillSinceMs: number | null = null;
+  private stillMs = 0;
+
+  override of(address: string): Ledger {
+    const tab = this.tabs.get(serverKey(address)) ?? new Tab(this);
+    this.tabs.set(serverKey(address), tab);
+    return tab;
+  }
+
+  /** A clock that stands still during pauses, so that they count neither as latency nor against the rate. */
+  now(): number {
+    return (this.stillSinceMs ?? performance.now()) - this.stillMs;
+  }
+
+  async track<T>(run: () => Promise<T>): Promise<T> {
+    while (this.isPaused || this.quieting)
+      await (this.quieting ?? new Promise<void>((resolve) => this.waiting.push(resolve)));
+    const running = run();
+    this.inFlight.add(running);
+    return running.finally(() => this.inFlight.delete(running));
+  }
+
+  /** Holds new exchanges back, and acts once those in flight are answered. */
+  whenQuiet(act: () => void): void {
+    this.quieting = Promise.allSettled(this.inFlight).then(() => {
+      act();
+      this.quieting = undefined;
+    });
+  }
+
+  async pause(): Promise<void> {
+    this.isPaused = true;
+    await Promise.allSettled([...this.inFlight, ...[...this.senders].map((sender) => sender.drain())]);
+    if (this.isPaused) this.stillSinceMs ??= performance.now();
+  }
+
+  resume(): void {
+    this.isPaused = false;
+    if (this.stillSinceMs !== null) this.stillMs += performance.now() - this.stillSinceMs;
+    this.stillSinceMs = null;
+    for (const wake of this.waiting.splice(0)) wake();
+    for (const sender of this.senders) sender.resume();
+  }
+
+  /** By server, since the last call. */
+  takeUsage(): [server: string, usage: Usage][] {
+    return [...this.tabs].map(([server, tab]) => {
+      const usage = tab.unreported;
+      tab.unreported = emptyUsage();
+      return [server, usage];
+    });
+  }
+}

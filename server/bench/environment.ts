@@ -1,0 +1,45 @@
+import { arch, availableParallelism, cpus, loadavg, type } from "node:os";
+import { HotsetError } from "@/lib/errors";
+import { formatCount } from "@/lib/format";
+import type { BenchEnvironment } from "@/lib/schemas/bench";
+import { version } from "@/package.json";
+import { parseInfo } from "@/server/redis/info";
+import { asText } from "@/server/redis/reply";
+import type { Scratch } from "@/server/scratch/scratch";
+
+/** Of a server's connections, left for the application. */
+const SPARE_CLIENTS_SHARE = 0.1;
+
+/** Describes both ends of a run. Throws if its `clients` would take connections that others may need. */
+export async function readEnvironment({ database, target }: Scratch, name: string | null, clients: number) {
+  const primaries = await database.primaries();
+  const infos = await Promise.all(
+    primaries.map(async (node) => parseInfo(asText(await node.send(["INFO"])))),
+  );
+  for (const [at, info] of infos.entries()) {
+    const limit = Number(info.get("maxclients"));
+    const free = Math.floor(limit * (1 - SPARE_CLIENTS_SHARE)) - Number(info.get("connected_clients"));
+    if (Math.ceil(clients / primaries.length) > free) {
+      throw new HotsetError(
+        "limit",
+        `${primaries[at]?.address} allows ${formatCount(limit)} connections, and a tenth must stay free. That leaves ${formatCount(Math.max(0, free))} for this run's clients.`,
+      );
+    }
+  }
+  const redisVersion = infos[0]?.get("redis_version") ?? "";
+  const valkeyVersion = infos[0]?.get("valkey_version");
+  const environment: BenchEnvironment = {
+    connection: name,
+    redis: valkeyVersion ? `Valkey ${valkeyVersion}` : `Redis ${redisVersion}`,
+    topology: database.deployment.topology,
+    primaries: primaries.length,
+    tls: target.tls,
+    hotset: version,
+    node: process.versions.node,
+    system: `${type()} ${arch()}`,
+    cpu: cpus()[0]?.model.trim() ?? "unknown",
+    cores: availableParallelism(),
+    loadAverage: Number(loadavg()[0]?.toFixed(2)),
+  };
+  return { environment, keepsTtl: Number.parseInt(redisVersion, 10) >= 6 };
+}
