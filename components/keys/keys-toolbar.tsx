@@ -43,7 +43,13 @@ export function KeysToolbar({ url, guessedSeparator, onRefresh, onFocusRows, chi
   return (
     <Toolbar>
       <PageTitle>Keys</PageTitle>
-      <SearchField value={url.q} onChange={(q) => url.set({ q })} onLeaveDown={onFocusRows} />
+      <SearchField
+        label="Search keys"
+        placeholder="Part of a name, or a glob such as user:*:cart"
+        value={url.q}
+        onChange={(q) => url.set({ q })}
+        onLeaveDown={onFocusRows}
+      />
       <Select
         aria-label="Type"
         value={url.type ?? ""}

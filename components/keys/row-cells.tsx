@@ -121,7 +121,7 @@ export function TypeCell({ row, facts }: { row: Row; facts: KnownFacts | undefin
 }
 
 /** Counts down by the clock, without asking Redis again. */
-function Countdown({ endsAt }: { endsAt: number }) {
+export function Countdown({ endsAt }: { endsAt: number }) {
   const [now, setNow] = useState(Date.now);
   useEffect(() => {
     const timer = setInterval(() => setNow(Date.now()), 1000);

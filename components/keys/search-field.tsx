@@ -5,12 +5,14 @@ import { FilterInput } from "@/components/ui/filter-input";
 const TYPING_PAUSE_MS = 250;
 
 interface SearchFieldProps {
+  label: string;
+  placeholder: string;
   value: string;
   onChange: (text: string) => void;
   onLeaveDown: () => void;
 }
 
-export function SearchField({ value, onChange, onLeaveDown }: SearchFieldProps) {
+export function SearchField({ label, placeholder, value, onChange, onLeaveDown }: SearchFieldProps) {
   const [draft, setDraft] = useState<string | null>(null);
   function commit(text: string) {
     onChange(text);
@@ -25,8 +27,8 @@ export function SearchField({ value, onChange, onLeaveDown }: SearchFieldProps) 
 
   return (
     <FilterInput
-      label="Search keys"
-      placeholder="Part of a name, or a glob such as user:*:cart"
+      label={label}
+      placeholder={placeholder}
       value={draft ?? value}
       onChange={({ target }) => setDraft(target.value)}
       onKeyDown={(event) => {

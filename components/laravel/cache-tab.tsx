@@ -66,7 +66,9 @@ function EntryDetail({ entry: { key, name }, readAtMs }: { entry: CacheEntry; re
       <QueryBoundary query={query}>
         {({ value, truncated, decoded }) =>
           value === undefined ? (
-            <EmptyState icon={TimerOff} title="This entry is gone">It expired or was forgotten.</EmptyState>
+            <EmptyState icon={TimerOff} title="This entry is gone">
+              It expired or was forgotten.
+            </EmptyState>
           ) : (
             <ValueView bytes={value} keyName={key} truncated={truncated} decoded={decoded} />
           )

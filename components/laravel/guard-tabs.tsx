@@ -11,7 +11,12 @@ import { useApp } from "./use-app";
 const limiterId = ({ kind, name }: Limiter) => `${bytesId(name)} ${kind}`;
 const lockId = ({ name }: Lock) => bytesId(name);
 
-const ACTION = { id: "action", header: <span className="sr-only">Action</span>, width: "68px", numeric: true };
+const ACTION = {
+  id: "action",
+  header: <span className="sr-only">Action</span>,
+  width: "68px",
+  numeric: true,
+};
 
 export function LimitersTab() {
   const [filter] = useFilter();
@@ -69,7 +74,13 @@ export function LocksTab() {
       nouns={["lock", "locks"]}
       columns={[
         { id: "name", header: "Name", cell: ({ row }) => <BytesText bytes={row.name} /> },
-        { id: "owner", header: "Owner", width: "160px", wideOnly: true, cell: ({ row }) => <BytesText bytes={row.owner} /> },
+        {
+          id: "owner",
+          header: "Owner",
+          width: "160px",
+          wideOnly: true,
+          cell: ({ row }) => <BytesText bytes={row.owner} />,
+        },
         ttlColumn("Expires", ({ ttlMs }) => ttlMs),
         {
           ...ACTION,
@@ -81,7 +92,8 @@ export function LocksTab() {
               name={name}
               remove={() => client.laravel.releaseLock.mutate({ ...scope, name, owner, confirm: true })}
             >
-              Only if {displayBytes(owner)} still owns it. Should that process be running, another can start the same work.
+              Only if {displayBytes(owner)} still owns it. Should that process be running, another can start
+              the same work.
             </RemoveButton>
           ),
         },

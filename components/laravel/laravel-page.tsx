@@ -14,6 +14,7 @@ import { Select } from "@/components/ui/inputs";
 import { Notice } from "@/components/ui/notice";
 import { Explain, PageTitle, Toolbar } from "@/components/ui/panel";
 import { QueryBoundary } from "@/components/ui/query-boundary";
+import { TabLinks } from "@/components/ui/tab-links";
 import type { App } from "@/lib/laravel/apps";
 import { CacheTab } from "./cache-tab";
 import { LimitersTab, LocksTab } from "./guard-tabs";
@@ -39,8 +40,8 @@ function Provenance({ app }: { app: App }) {
         {source === "keys" ? "Inferred from keys" : matchedKeys > 0 ? ".env, confirmed" : ".env, unconfirmed"}
       </Badge>
       <Explain about="the prefixes">
-        Redis prefix “{redis}”, cache prefix “{cache}”. Databases: cache {cacheDb}, sessions {sessionDb}, locks{" "}
-        {lockDb}, queues {defaultDb}. Checked against a sample of key names.
+        Redis prefix “{redis}”, cache prefix “{cache}”. Databases: cache {cacheDb}, sessions {sessionDb},
+        locks {lockDb}, queues {defaultDb}. Checked against a sample of key names.
       </Explain>
     </>
   );
@@ -66,7 +67,9 @@ export function LaravelPage() {
           hrefOf={(tab) => pageHref("/laravel", { tab, ...(chosenApp && { app: chosenApp }) })}
         />
         <div className="flex min-w-0 flex-1 basis-56 items-center justify-end gap-2">
-          {app && apps.length === 1 && <BytesText bytes={app.redis + app.cache} className="text-muted text-xs" />}
+          {app && apps.length === 1 && (
+            <BytesText bytes={app.redis + app.cache} className="text-muted text-xs" />
+          )}
           {app && apps.length > 1 && (
             <Select aria-label="App" value={app.id} onChange={({ target }) => setChosenApp(target.value)}>
               {apps.map(({ id, redis, cache, cacheDb }) => (

@@ -40,12 +40,23 @@ export function ListTab<Row, Extra>(props: ListTabProps<Row, Extra>) {
   const table = useRef<HTMLDivElement>(null);
   const activeIndex = rows.findIndex(({ id }) => id === openId);
   const open = rows[activeIndex];
-  const skipped = query.hasNextPage || query.isError ? pages.flatMap((page) => page.skipped).at(-1) : undefined;
+  const skipped =
+    query.hasNextPage || query.isError ? pages.flatMap((page) => page.skipped).at(-1) : undefined;
 
   function withoutRows() {
     if (isSearching) return <Loading>Searching…</Loading>;
-    if (query.hasNextPage) return <EmptyState icon={SearchX} title="None so far">Not all keys were searched.</EmptyState>;
-    if (filter === "") return <EmptyState icon={icon} title={`No ${nouns[1]}`}>{whenEmpty}</EmptyState>;
+    if (query.hasNextPage)
+      return (
+        <EmptyState icon={SearchX} title="None so far">
+          Not all keys were searched.
+        </EmptyState>
+      );
+    if (filter === "")
+      return (
+        <EmptyState icon={icon} title={`No ${nouns[1]}`}>
+          {whenEmpty}
+        </EmptyState>
+      );
     const clear = <Button onClick={() => setFilter("")}>Clear the search</Button>;
     return <EmptyState icon={SearchX} title={`No ${nouns[1]} match`} action={clear} />;
   }
@@ -101,6 +112,10 @@ export function ListTab<Row, Extra>(props: ListTabProps<Row, Extra>) {
     </>
   );
   if (!detail) return <div className="flex min-h-0 flex-1 flex-col bg-surface">{list}</div>;
-  const nothingOpen = <EmptyState icon={MousePointerClick} title={`No ${nouns[0]} is open`}>Choose one from the list.</EmptyState>;
+  const nothingOpen = (
+    <EmptyState icon={MousePointerClick} title={`No ${nouns[0]} is open`}>
+      Choose one from the list.
+    </EmptyState>
+  );
   return <SplitPane list={list} detail={open ? detail(open) : nothingOpen} showDetail={Boolean(open)} />;
 }

@@ -18,7 +18,11 @@ import type { Listed } from "./use-rows";
 export function ttlColumn<Row>(header: string, ttlOf: (row: Row) => number | null): Column<Listed<Row>> {
   const cell = ({ row, readAtMs }: Listed<Row>) => {
     const ttlMs = ttlOf(row);
-    return ttlMs === null ? <span className="text-muted">never</span> : <Countdown key={readAtMs} endsAt={readAtMs + ttlMs} />;
+    return ttlMs === null ? (
+      <span className="text-muted">never</span>
+    ) : (
+      <Countdown key={readAtMs} endsAt={readAtMs + ttlMs} />
+    );
   };
   return { id: header, header, width: "76px", numeric: true, cell };
 }
@@ -61,12 +65,20 @@ interface RemoveButtonProps {
   children: ReactNode;
 }
 
-export function RemoveButton({ verbs: [verb, done], noun, name, remove, className, children }: RemoveButtonProps) {
+export function RemoveButton({
+  verbs: [verb, done],
+  noun,
+  name,
+  remove,
+  className,
+  children,
+}: RemoveButtonProps) {
   // As it was when the question was put: a refresh meanwhile must not change what is hit.
   const [asked, setAsked] = useState<{ remove: typeof remove } | null>(null);
   const removal = useMutation({
     mutationFn: (run: typeof remove) => run(),
-    onSuccess: ({ removed }) => toast.success(removed ? `${done} the ${noun}.` : `The ${noun} was gone already.`),
+    onSuccess: ({ removed }) =>
+      toast.success(removed ? `${done} the ${noun}.` : `The ${noun} was gone already.`),
     onSettled() {
       setAsked(null);
       void refreshLaravel();

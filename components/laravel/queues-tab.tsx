@@ -64,7 +64,11 @@ function JobView({ job: { command, payload, truncated, isEncrypted } }: { job: Q
   return (
     <div className="flex min-h-0 flex-2 flex-col border-t">
       {isEncrypted && <Notice flush>The job itself is encrypted. This is its envelope.</Notice>}
-      {truncated && <Notice tone="warn" flush>Only the start of this large payload is shown.</Notice>}
+      {truncated && (
+        <Notice tone="warn" flush>
+          Only the start of this large payload is shown.
+        </Notice>
+      )}
       {command !== null && (
         <div className="px-3 pt-2">
           <Segmented label="Part of the job" value={part} options={["Job", "Payload"]} onChange={setPart} />

@@ -35,14 +35,18 @@ const COLUMNS: Column<Listed<Session>>[] = [
 
 const CLOSED = {
   encrypted: ["This session is encrypted", "Hotset does not keep the app's key, so it cannot look inside."],
-  unreadable: ["This session cannot be decoded", "It is too large or in an unknown format, so its tokens could not be masked."],
+  unreadable: [
+    "This session cannot be decoded",
+    "It is too large or in an unknown format, so its tokens could not be masked.",
+  ],
   gone: ["This session is gone", "It expired or was revoked."],
 };
 
 /** Ids from a custom generator may share their start. */
 function idOf(session: Session): string {
   let hash = 0;
-  for (const character of session.kind + session.id) hash = (Math.imul(hash, 31) + character.charCodeAt(0)) >>> 0;
+  for (const character of session.kind + session.id)
+    hash = (Math.imul(hash, 31) + character.charCodeAt(0)) >>> 0;
   return shortId(session) + hash.toString(36);
 }
 
@@ -53,7 +57,9 @@ function SessionDetail({ session }: { session: Session }) {
     <>
       <DetailHeader name={shortId(session)}>
         {query.data?.userIds.map((id) => (
-          <Badge key={id} tone="accent">User {id}</Badge>
+          <Badge key={id} tone="accent">
+            User {id}
+          </Badge>
         ))}
         {query.data?.state === "readable" && <Badge>Tokens masked</Badge>}
         <RemoveButton
@@ -70,7 +76,9 @@ function SessionDetail({ session }: { session: Session }) {
           state === "readable" ? (
             <CodeEditor label="Session contents" value={text} language="json" />
           ) : (
-            <EmptyState icon={EyeOff} title={CLOSED[state][0] ?? ""}>{CLOSED[state][1]}</EmptyState>
+            <EmptyState icon={EyeOff} title={CLOSED[state][0] ?? ""}>
+              {CLOSED[state][1]}
+            </EmptyState>
           )
         }
       </QueryBoundary>

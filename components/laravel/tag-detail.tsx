@@ -30,13 +30,19 @@ const entries = (count: number) => plural(count, "entry", "entries");
 function Consequences({ action, tag, members }: Preview & { action: Action }) {
   const atLeast = tag.uncheckedMembers > 0 ? "at least " : "";
   if (action === "pruneTag")
-    return <p>Removes {atLeast}{plural(tag.deadMembers, "dead member")} from the tag's index. No entry is deleted.</p>;
+    return (
+      <p>
+        Removes {atLeast}
+        {plural(tag.deadMembers, "dead member")} from the tag's index. No entry is deleted.
+      </p>
+    );
   const shown = members.filter(({ isLive }) => isLive).slice(0, PREVIEWED_NAMES);
   return (
     <>
       <p>
-        Deletes {atLeast}<strong>{entries(tag.liveKeys)}</strong> and the tag's index, as Laravel's flush() does.
-        Entries that have other tags too are among them.
+        Deletes {atLeast}
+        <strong>{entries(tag.liveKeys)}</strong> and the tag's index, as Laravel's flush() does. Entries that
+        have other tags too are among them.
       </p>
       {shown.length > 0 && (
         <ul aria-label="Entries" className="shrink-0 rounded-md border px-2 py-1 text-xs leading-5">
@@ -45,7 +51,9 @@ function Consequences({ action, tag, members }: Preview & { action: Action }) {
               <BytesText bytes={name} />
             </li>
           ))}
-          {tag.liveKeys > shown.length && <li className="text-muted">and {formatCount(tag.liveKeys - shown.length)} more</li>}
+          {tag.liveKeys > shown.length && (
+            <li className="text-muted">and {formatCount(tag.liveKeys - shown.length)} more</li>
+          )}
         </ul>
       )}
     </>
@@ -72,7 +80,9 @@ function Members({ tag, members }: Preview) {
       <div className="border-b p-3">
         <StatRow>
           <Stat label="Live entries" value={formatCount(tag.liveKeys)} />
-          <Stat label="Dead members" value={formatCount(tag.deadMembers)}>Their entries are gone</Stat>
+          <Stat label="Dead members" value={formatCount(tag.deadMembers)}>
+            Their entries are gone
+          </Stat>
           <Stat label="Memory" value={tag.bytes === null ? "–" : formatSize(tag.bytes)}>
             {tag.indexBytes === null ? "MEMORY USAGE is off" : `and ${formatSize(tag.indexBytes)} of index`}
           </Stat>
@@ -103,7 +113,9 @@ export function TagDetail({ name }: { name: string }) {
   const query = useQuery(api.laravel.tag.queryOptions(input, { gcTime: 0 }));
   const { tag, members = [] } = query.data ?? {};
   const [action, setAction] = useState<Action | null>(null);
-  const start = useMutation({ mutationFn: (call: Action) => client.laravel[call].mutate({ ...input, confirm: true }) });
+  const start = useMutation({
+    mutationFn: (call: Action) => client.laravel[call].mutate({ ...input, confirm: true }),
+  });
   const verb = action === "pruneTag" ? "Prune" : "Flush";
   const offReason = readOnly ?? (tag ? null : "The tag has not been read.");
 
@@ -121,12 +133,16 @@ export function TagDetail({ name }: { name: string }) {
     <>
       <DetailHeader name={name}>
         <Button
-          offReason={offReason ?? (tag?.deadMembers || tag?.uncheckedMembers ? null : "It has no dead members.")}
+          offReason={
+            offReason ?? (tag?.deadMembers || tag?.uncheckedMembers ? null : "It has no dead members.")
+          }
           onClick={() => preview("pruneTag")}
         >
           Prune
         </Button>
-        <Button offReason={offReason} onClick={() => preview("flushTag")}>Flush</Button>
+        <Button offReason={offReason} onClick={() => preview("flushTag")}>
+          Flush
+        </Button>
       </DetailHeader>
       <QueryBoundary query={query}>
         {() => (tag ? <Members tag={tag} members={members} /> : <Notice flush>This tag is gone.</Notice>)}
@@ -147,7 +163,9 @@ export function TagDetail({ name }: { name: string }) {
           title={`${verb} ${name}`}
           job={start.data.job}
           summary={(result) =>
-            "deleted" in result ? `Deleted ${entries(result.deleted)}.` : `Pruned ${plural(result.pruned, "member")}.`
+            "deleted" in result
+              ? `Deleted ${entries(result.deleted)}.`
+              : `Pruned ${plural(result.pruned, "member")}.`
           }
           whenStopped="Run it again to finish."
           onClose={finish}

@@ -8,7 +8,10 @@ const ROWS_AHEAD = 20;
 export interface RowSource<Row, Cursor, Extra = unknown> {
   /** Of the call, so that refreshing the page's calls refreshes this too. */
   queryKey: QueryKey;
-  fetchPage: (cursor: Cursor | null, signal: AbortSignal) => Promise<{ rows: Row[]; cursor: Cursor | null } & Extra>;
+  fetchPage: (
+    cursor: Cursor | null,
+    signal: AbortSignal,
+  ) => Promise<{ rows: Row[]; cursor: Cursor | null } & Extra>;
   /** Keep it the same function between renders. Rows are sorted by it within each page. */
   idOf: (row: Row) => string;
 }
@@ -37,7 +40,9 @@ export function useRows<Row, Cursor, Extra>({ queryKey, fetchPage, idOf }: RowSo
   const pages = query.data?.pages;
   const rows = useMemo(() => {
     const listed = (pages ?? []).flatMap(({ rows, readAtMs }) =>
-      rows.map((row): Listed<Row> => ({ id: idOf(row), row, readAtMs })).sort((a, b) => collator.compare(a.id, b.id)),
+      rows
+        .map((row): Listed<Row> => ({ id: idOf(row), row, readAtMs }))
+        .sort((a, b) => collator.compare(a.id, b.id)),
     );
     return [...new Map(listed.map((one) => [one.id, one])).values()];
   }, [pages, idOf]);
@@ -45,7 +50,8 @@ export function useRows<Row, Cursor, Extra>({ queryKey, fetchPage, idOf }: RowSo
   const [drawnRows, setDrawnRows] = useState(0);
   const [isStopped, setStopped] = useState(false);
   const { hasNextPage, isFetching, isError, fetchNextPage } = query;
-  const wantsMore = hasNextPage && !isStopped && !isError && rows.length < Math.min(MAX_ROWS, drawnRows + ROWS_AHEAD);
+  const wantsMore =
+    hasNextPage && !isStopped && !isError && rows.length < Math.min(MAX_ROWS, drawnRows + ROWS_AHEAD);
   // biome-ignore lint/correctness/useExhaustiveDependencies: a quick page can arrive without isFetching being seen.
   useEffect(() => {
     if (wantsMore && !isFetching) void fetchNextPage();

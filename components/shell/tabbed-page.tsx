@@ -1,9 +1,9 @@
 "use client";
 
-import Link from "next/link";
 import { useQueryState } from "nuqs";
 import type { ComponentType, ReactNode } from "react";
 import { PageTitle } from "@/components/ui/panel";
+import { TabLinks } from "@/components/ui/tab-links";
 import { usePageHref } from "./use-connection";
 
 export interface TabProps {
@@ -31,19 +31,7 @@ export function TabbedPage({ title, path, tabs }: TabbedPageProps) {
   const heading = (
     <>
       <PageTitle>{title}</PageTitle>
-      <nav aria-label={title} className="flex gap-0.5 overflow-x-auto">
-        {tabs.map(({ id, label }) => (
-          <Link
-            key={id}
-            href={pageHref(path, { tab: id })}
-            prefetch={false}
-            aria-current={id === current.id ? "page" : undefined}
-            className="flex h-7 shrink-0 items-center rounded-md px-2.5 font-medium text-muted hover:text-ink aria-[current]:bg-hover aria-[current]:text-ink"
-          >
-            {label}
-          </Link>
-        ))}
-      </nav>
+      <TabLinks label={title} tabs={tabs} current={current.id} hrefOf={(tab) => pageHref(path, { tab })} />
     </>
   );
   return <current.Tab heading={heading} />;

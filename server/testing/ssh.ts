@@ -6,8 +6,10 @@ import { fingerprintOf } from "@/server/redis/ssh/known-hosts";
 export const SSH_PASSWORD = "open sesame";
 
 export function newKey(passphrase?: string) {
-  const options = { bits: 256, ...(passphrase && { passphrase, cipher: "aes256-ctr", rounds: 1 }) };
-  const pair = ssh2.utils.generateKeyPairSync("ecdsa", options);
+  const pair = ssh2.utils.generateKeyPairSync(
+    "ecdsa",
+    passphrase ? { bits: 256, passphrase, cipher: "aes256-ctr", rounds: 1 } : { bits: 256 },
+  );
   const parsed = ssh2.utils.parseKey(pair.private, passphrase);
   if (parsed instanceof Error) throw parsed;
   return { ...pair, parsed };
