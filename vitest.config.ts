@@ -9,6 +9,10 @@ export default defineConfig({
     hookTimeout: 60_000,
     expect: { poll: { timeout: 30_000, interval: 25 } },
     maxWorkers: 3,
+    // Files in one worker share their imports: loading the server anew took a third of the run.
+    isolate: false,
+    restoreMocks: true,
+    unstubEnvs: true,
     globalSetup: "server/testing/global-setup.ts",
   },
 });

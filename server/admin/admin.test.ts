@@ -45,7 +45,9 @@ describe.each(TOPOLOGIES)("on a %s deployment", (topology) => {
     const log = await call("slowLog");
     const group = (command: string) => log.groups.find((each) => each.command === command);
     expect(group("GET")).toMatchObject({ prefix: "user:*:cart", entries: { length: 20 } });
-    expect(new Set(group("GET")?.entries.map(({ node }) => node)).size).toBe(topology === "cluster" ? 3 : 1);
+    expect(new Set(group("GET")?.entries.map(({ node }) => node)).size).toBe(
+      ["cluster", "sharded"].includes(topology) ? 3 : 1,
+    );
     expect(group("STRLEN")?.entries[0]?.key).toEqual({ base64: "/wA=" });
     expect(group("TTL")).toMatchObject({ prefix: expect.stringMatching(/^long:/), entries: [{ key: null }] });
     expect(JSON.stringify(log)).toContain('"module-password","(redacted)"');

@@ -23,6 +23,7 @@ test("renamed commands are off with a reason, and the connection is still up", a
   const renamed = ["CONFIG", "CLIENT", "INFO", "MEMORY", "MONITOR"];
   const { app, unavailable } = await probe(renamed.map((name) => `rename-command ${name} ""`));
   expect(Object.keys(unavailable).sort()).toEqual([
+    "CLIENT KILL",
     "CLIENT LIST",
     "CONFIG GET",
     "CONFIG SET",

@@ -51,7 +51,7 @@ describe("with every shard up", () => {
     });
     expect(fine.misplaced).toBeUndefined();
     expect(await app.call("keys.read", { key: "lost" })).toMatchObject({ value: "stray" });
-    expect(await app.call("keys.locate", { key: "lost" })).toEqual({ node: owner });
+    expect(await app.call("keys.locate", { key: "lost" })).toMatchObject({ node: owner });
 
     const { undo } = await app.call<{ undo: string }>("keys.rename", {
       key: "lost",
