@@ -10,6 +10,7 @@ import {
   USER_COUNT,
 } from "./catalogue";
 import { emptyCart, loadHome, loadPreferences, loadSettings, logRequest, quoteShipping } from "./faults";
+import { viewOffers } from "./offers";
 import { rememberSearch } from "./recent-searches";
 import type { ShopClient } from "./shop-client";
 
@@ -93,7 +94,8 @@ async function checkOut({ redis, random, userId }: Visit): Promise<string> {
 /** Each page with the share of visits up to and including it. */
 const PAGES = [
   [0.55, viewProduct],
-  [0.78, browseCategory],
+  [0.75, browseCategory],
+  [0.78, viewOffers],
   [0.88, search],
   [0.97, addToCart],
   [1, checkOut],
