@@ -34,12 +34,12 @@ export async function startServices(settings: Settings) {
   const audit = new AuditLog(settings.dataDir, jobs);
   const metrics = new Metrics(registry, settings.dataDir);
   const reports = new Reports(registry, settings.dataDir);
-  const leases = new SettingLeases(registry, settings.dataDir, (connection) =>
+  const leases = new SettingLeases(registry, settings.dataDir, audit, (connection) =>
     readOnlyReason(settings, connection),
   );
-  const scratches = new Scratches(settings);
+  const scratches = new Scratches(settings, audit);
   const labs = new Labs(scratches);
-  const consoles = new Consoles(settings);
+  const consoles = new Consoles(settings, audit);
   await registry.load();
   return {
     settings,

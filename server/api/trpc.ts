@@ -11,6 +11,8 @@ import { requireWritable } from "./write-guard";
 interface Meta {
   /** Changes nothing in Redis. Whatever does not say so is refused in read-only mode. */
   harmless?: boolean;
+  /** The input's `name` is not data, as a set's member is, so the audit log may hold it. */
+  auditsName?: boolean;
 }
 
 function problemOf({ code, cause, message }: TRPCError): Problem {
@@ -44,8 +46,8 @@ export const connectionCall = t.procedure
     const proceed = () => next({ ctx: { connection } });
     if (meta?.harmless) return proceed();
     requireWritable(ctx.settings, connection);
-    const write = { connection, db: input.db, action: path, subject: subjectOf(await getRawInput()) };
-    const ended = await ctx.audit.begin(write);
+    const subject = subjectOf(await getRawInput(), meta?.auditsName);
+    const ended = await ctx.audit.begin({ connection, db: input.db, action: path, subject });
     const result = await proceed();
     await (result.ok ? ended.with(result.data) : ended.failed(result.error.cause));
     return result;

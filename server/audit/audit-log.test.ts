@@ -36,6 +36,71 @@ test("writes are logged with their outcome and without their values; reads are n
   expect((await stat(join(app.dataDir, "audit.jsonl"))).mode & 0o777).toBe(0o600);
 });
 
+const endsOf = async (app) =>
+  (await entriesOf(app))
+    .filter(({ outcome }) => outcome !== "begun")
+    .map(({ db, action, subject, outcome }) => [db, action, subject, outcome]);
+
+test("the console logs the names in what may write, scripts and transactions included", async () => {
+  const app = await startApp((await startRedis()).url);
+  const { session } = await app.call<{ session: string }>("console.open");
+  await app.call("console.saveScript", { name: "put", keyCount: 1, source: "return 'private'" });
+  for (const input of [
+    "GET a\nAUTH private\nMONITOR\nCONFIG GET port",
+    "2 SET a private\nGET b\nSELECT 3\nHSET h private private",
+    "put k private\nEVAL \"return 'private'\" 0",
+    "CONFIG SET masterauth private maxmemory 0",
+    "private",
+    "MULTI\nDEL h",
+    "DISCARD",
+    "WATCH h\nDEL h\nMULTI\nSET h private\nEXEC",
+  ])
+    await app.call("console.run", { input, session, confirm: true });
+
+  const keys = (...first: string[]) => ({ count: first.length, first });
+  expect((await endsOf(app)).map(([db, , ...rest]) => [db, ...rest])).toEqual([
+    [0, { commands: { SET: 2, HSET: 1 }, keys: keys("a", "h"), selects: ["3"] }, "done"],
+    [3, { commands: { put: 1, EVAL: 1 }, keys: keys("k") }, "done"],
+    [3, { commands: { "CONFIG SET": 1 }, parameters: ["masterauth", "maxmemory"] }, "done"],
+    [3, { commands: { "(unknown)": 1 } }, "redis"],
+    [3, { commands: { DEL: 1 }, keys: keys("h") }, "queued"],
+    [3, { commands: { DEL: 1 }, keys: keys("h") }, "stopped"],
+    [3, { commands: { DEL: 1, SET: 1 }, keys: keys("h") }, "conflict"],
+  ]);
+  expect(await logOf(app)).not.toMatch(/private/i);
+});
+
+test("settings, kills, key events and scratch work on the user's server are logged", async () => {
+  const redis = await startRedis();
+  const app = await startApp(redis.url);
+  const own = { on: "connection", confirm: true };
+  const client = { node: redis.address, address: "127.0.0.1:1" };
+  await app.call("server.setConfig", { name: "masterauth", value: "private", confirm: true });
+  await app.call("server.setConfig", { name: "maxmemory", value: "private", confirm: true });
+  await app.call("server.killClients", { clients: [{ ...client, id: "999" }], confirm: true });
+  await app.call("lru.closeLab", await app.call<object>("lru.openLab", { capacity: 1 }));
+  const { lab, prefix } = await app.call<Record<string, string>>("lru.openLab", { ...own, capacity: 1 });
+  await app.call("lru.closeLab", { lab });
+  const run = { ...own, command: "SET k private", clients: 1, rate: 10, seconds: 60 };
+  const { job } = await app.call<{ job: string }>("bench.commands", run);
+  await app.call("jobs.stop", { id: job });
+  await app.jobEnd(job);
+  await app.job("traffic.record", { mode: "exact", seconds: 0.05 });
+  await app.close();
+
+  const events = { node: redis.address, name: "notify-keyspace-events" };
+  expect(await endsOf(app)).toEqual([
+    [0, "server.setConfig", { name: "masterauth" }, "done"],
+    [0, "server.setConfig", { name: "maxmemory" }, "redis"],
+    [0, "server.killClients", { clients: { count: 1, first: [client] } }, "done"],
+    [0, "lru.openLab", { prefix }, "done"],
+    [0, "bench.commands", { prefix: expect.stringMatching(/^hotset:scratch:/) }, "stopped"],
+    [0, "keyEvents.turnOn", events, "done"],
+    [0, "keyEvents.putBack", events, "done"],
+  ]);
+  expect(await logOf(app)).not.toContain("private");
+});
+
 test("a full log is set aside", async () => {
   const app = await startApp((await startRedis()).url);
   await writeFile(join(app.dataDir, "audit.jsonl"), Buffer.alloc(MAX_LOG_BYTES));

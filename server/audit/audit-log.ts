@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { appendFile, mkdir, rename, stat } from "node:fs/promises";
 import { join } from "node:path";
-import { ZodError } from "zod";
-import { systemCode, toProblem } from "@/lib/errors";
+import { ZodError, z } from "zod";
+import { type ErrorCode, systemCode, toProblem } from "@/lib/errors";
 import { serial } from "@/lib/promises";
 import type { Connection } from "@/server/connections/connection";
 import type { JobRunner } from "@/server/jobs/runner";
@@ -19,6 +19,12 @@ export interface Write {
   subject?: object;
 }
 
+/** "queued" is for a transaction that is still open. */
+export type Outcome = "done" | "stopped" | "failed" | "queued" | ErrorCode;
+
+/** A write over several nodes answers with the problems of those that refused it. */
+const refusalsSchema = z.object({ problems: z.array(z.object({ code: z.string() })) });
+
 const jobOf = (result: unknown) =>
   result && typeof result === "object" && "job" in result && typeof result.job === "string"
     ? result.job
@@ -34,30 +40,33 @@ export class AuditLog {
     private readonly jobs: JobRunner,
   ) {}
 
-  /** Notes a write before it is tried, so that a crash cannot hide it. Gives the ways to note its end. */
+  /** Notes a write before it is tried, so that a crash cannot hide it. Gives the ways to note its end, once. */
   async begin({ connection, db, action, subject }: Write) {
     const id = randomUUID().slice(0, 13);
     const { name, target } = connection.profile;
     const note = (outcome: string) =>
       this.append({ id, connection: connection.id, name, db: db ?? target.db, action, subject, outcome });
     await note("begun");
+    let ending: Promise<void> | undefined;
+    const end = (outcome: string) => (ending ??= note(outcome));
     return {
+      as: (outcome: Outcome) => end(outcome),
       /** Work that answers `{job}` ends when the job does. */
       with: async (result: unknown) => {
         const job = jobOf(result);
-        if (job) void this.jobs.ended(job).then(({ state }) => note(state));
-        else await note("done");
+        if (job) void this.jobs.ended(job).then(({ state }) => end(state));
+        else await end(refusalsSchema.safeParse(result).data?.problems[0]?.code ?? "done");
       },
       // The code alone: a message from Redis can quote a value.
-      failed: (error: unknown) => note(error instanceof ZodError ? "invalid" : toProblem(error).code),
+      failed: (error: unknown) => end(error instanceof ZodError ? "invalid" : toProblem(error).code),
     };
   }
 
-  async record<T>(write: Write, work: () => Promise<T>): Promise<T> {
+  async record<T>(write: Write, work: () => Promise<T>, outcomeOf?: (result: T) => Outcome): Promise<T> {
     const ended = await this.begin(write);
     try {
       const result = await work();
-      await ended.with(result);
+      await (outcomeOf ? ended.as(outcomeOf(result)) : ended.with(result));
       return result;
     } catch (error) {
       await ended.failed(error);

@@ -3,15 +3,15 @@ import { bytesId, fromBytesId } from "@/lib/bytes";
 import { bytesSchema } from "@/lib/schemas/bytes";
 
 const MAX_NAME_CHARACTERS = 512;
-const MAX_LISTED_KEYS = 20;
+export const MAX_LISTED = 20;
 
 const name = bytesSchema.transform((bytes) => fromBytesId(bytesId(bytes).slice(0, 1 + MAX_NAME_CHARACTERS)));
 const optional = <T>(schema: z.ZodType<T>) => schema.optional().catch(undefined);
+const list = <T>(item: z.ZodType<T>) =>
+  optional(z.array(item).transform((items) => ({ count: items.length, first: items.slice(0, MAX_LISTED) })));
 
 const place = {
-  keys: optional(
-    z.array(name).transform((keys) => ({ count: keys.length, first: keys.slice(0, MAX_LISTED_KEYS) })),
-  ),
+  keys: list(name),
   prefix: optional(name),
   pattern: optional(name),
   type: optional(name),
@@ -26,12 +26,16 @@ const subjectSchema = z.object({
   selection: optional(z.object(place)),
   channel: optional(name),
   node: optional(name),
-  parameter: optional(name),
+  primary: optional(name),
+  replica: optional(name),
+  clients: list(z.object({ node: name, address: name })),
   ttlMs: optional(z.number().nullable()),
   existing: optional(name),
 });
 
+const namedSchema = subjectSchema.extend({ name: optional(name) });
+
 /** The parts of a call's input that say what it applies to. */
-export function subjectOf(input: unknown): object {
-  return subjectSchema.safeParse(input).data ?? {};
+export function subjectOf(input: unknown, withName = false): object {
+  return (withName ? namedSchema : subjectSchema).safeParse(input).data ?? {};
 }

@@ -47,9 +47,12 @@ export class Benchmarks {
     await this.file.update((runs = []) => runs.filter((run) => run.id !== id));
   }
 
-  async start(blank: Measured, where: Omit<ScratchRequest, "bytes" | "keys">): Promise<{ job: string }> {
+  async start(
+    blank: Measured,
+    where: Omit<ScratchRequest, "action" | "bytes" | "keys">,
+  ): Promise<{ job: string }> {
     const { clients, ...needs } = needsOf(blank, where.on === "connection");
-    const scratch = await this.scratches.open({ ...where, ...needs });
+    const scratch = await this.scratches.open({ ...where, ...needs, action: `bench.${blank.kind}` });
     try {
       const { target, socketPath, isOwnServer, prefix, ttlMs } = scratch;
       const name = isOwnServer ? where.connection.profile.name : null;
@@ -70,7 +73,7 @@ export class Benchmarks {
       live.job = job;
       return { job };
     } catch (error) {
-      await scratch.close().catch(() => {});
+      await scratch.close(toProblem(error).code).catch(() => {});
       throw error;
     }
   }
@@ -101,7 +104,7 @@ export class Benchmarks {
     const error = state === "failed" ? toProblem(failure).message : null;
 
     // The figures stand, whatever goes wrong from here on.
-    await scratch.close().catch((cause) => {
+    await scratch.close(state).catch((cause) => {
       note(run, `The keys under ${scratch.prefix} are left to expire. ${toProblem(cause).message}`);
     });
     Object.assign(run, { state, error });

@@ -1,8 +1,10 @@
 import { HotsetError } from "@/lib/errors";
 import type { Danger, RunRequest, RunResult } from "@/lib/schemas/console";
+import type { AuditLog } from "@/server/audit/audit-log";
 import type { Connection } from "@/server/connections/connection";
 import { readOnlyReason } from "@/server/connections/read-only";
 import type { Database } from "@/server/redis/database";
+import { outcomeOfInput, subjectOfInput, writesAmong } from "./audit";
 import { findDangers } from "./dangers";
 import { commandTableOf, execute, requireHarmless } from "./execute";
 import { History } from "./history";
@@ -24,7 +26,10 @@ export class Consoles {
   readonly scripts;
   readonly history;
 
-  constructor(private readonly settings: { dataDir: string; readOnly: boolean }) {
+  constructor(
+    private readonly settings: { dataDir: string; readOnly: boolean },
+    private readonly audit: AuditLog,
+  ) {
     this.scripts = new Scripts(settings.dataDir);
     this.history = new History(settings.dataDir);
   }
@@ -53,7 +58,14 @@ export class Consoles {
       const isPrivate = /^\s*#.*(auth|pass|setuser)/im.test(input);
       if (id && steps.length > 0 && !isPrivate && !steps.some((step) => holdsSecret(step, password)))
         this.history.add(connection.id, input.trim());
-      return execute(database, session, steps, request, stopped);
+      const send = () => execute(database, session, steps, request, stopped);
+      const writes = writesAmong(sent, session);
+      if (writes.length === 0) return send();
+      const subject = subjectOfInput(writes, sent, request.node);
+      const write = { connection, db: session.db, action: "console.run", subject };
+      return this.audit
+        .record(write, send, outcomeOfInput)
+        .finally(() => database.deployment.replicaReads?.wrote());
     });
   }
 

@@ -1,9 +1,9 @@
 import { quoteArg } from "@/lib/redis-cli/quoting";
+import { REDACTED } from "@/server/monitor/command";
 import { SECRET_SETTING, secretPositions } from "@/server/monitor/secrets";
 import { itemsOf, type Tree, textOf } from "./reply-tree";
 import type { Step } from "./step";
 
-const MASK = "(redacted)";
 const MAX_ECHO_CHARACTERS = 200;
 const PASSWORD_HASH = /\b[\da-f]{64}\b/g;
 
@@ -21,7 +21,7 @@ export function echo({ words }: Step): string {
   const secrets = secretsAmong(words);
   let text = "";
   for (const [at, word] of words.entries()) {
-    text += `${text && " "}${secrets.includes(at) ? MASK : quoteArg(word.subarray(0, MAX_ECHO_CHARACTERS))}`;
+    text += `${text && " "}${secrets.includes(at) ? REDACTED : quoteArg(word.subarray(0, MAX_ECHO_CHARACTERS))}`;
     if (text.length >= MAX_ECHO_CHARACTERS) return `${text.slice(0, MAX_ECHO_CHARACTERS)}…`;
   }
   return text;
@@ -36,13 +36,13 @@ function replace(tree: Tree | undefined, text: string): boolean {
 
 function maskHashes(tree: Tree): boolean {
   if (tree.kind === "list") return tree.items.map(maskHashes).includes(true);
-  return replace(tree, textOf(tree).replace(PASSWORD_HASH, MASK));
+  return replace(tree, textOf(tree).replace(PASSWORD_HASH, REDACTED));
 }
 
 function maskSettings(tree: Tree): boolean {
   const items = itemsOf(tree);
   return items
-    .map((item, at) => at % 2 === 1 && SECRET_SETTING.test(textOf(items[at - 1])) && replace(item, MASK))
+    .map((item, at) => at % 2 === 1 && SECRET_SETTING.test(textOf(items[at - 1])) && replace(item, REDACTED))
     .includes(true);
 }
 
@@ -50,7 +50,7 @@ function maskSlowLog(tree: Tree): boolean {
   return itemsOf(tree)
     .flatMap((entry) => {
       const words = itemsOf(itemsOf(entry)[3]);
-      return secretsAmong(words.map(textOf)).map((at) => replace(words[at], MASK));
+      return secretsAmong(words.map(textOf)).map((at) => replace(words[at], REDACTED));
     })
     .includes(true);
 }

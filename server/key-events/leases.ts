@@ -1,5 +1,6 @@
 import { HotsetError, toProblem } from "@/lib/errors";
 import { within } from "@/lib/promises";
+import type { AuditLog } from "@/server/audit/audit-log";
 import type { Connection } from "@/server/connections/connection";
 import type { Registry } from "@/server/connections/registry";
 import { missingFlags, SETTING } from "./flags";
@@ -47,6 +48,7 @@ export class SettingLeases {
   constructor(
     private readonly registry: Registry,
     dataDir: string,
+    private readonly audit: AuditLog,
     private readonly readOnlyReason: (connection: Connection) => string | null,
   ) {
     this.journal = new Journal(dataDir);
@@ -146,7 +148,11 @@ export class SettingLeases {
   private async settle(setting: NodeSetting): Promise<string> {
     const way = this.nodes.get(setting.place);
     if (!way) throw new HotsetError("unreachable", `${setting.place} is no longer in use.`);
-    return withNode(way.connection, way.address, this.registry.ledgers, (node) => setting.settle(node));
+    const { connection, address } = way;
+    const subject = { node: address, name: SETTING };
+    return withNode(connection, address, this.registry.ledgers, (node) =>
+      setting.settle(node, (action, send) => this.audit.record({ connection, action, subject }, send)),
+    );
   }
 
   private async claimPrimaries(lease: Lease): Promise<NodeSetting[]> {

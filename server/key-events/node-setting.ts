@@ -14,6 +14,9 @@ export interface Claim {
   isServed: boolean;
 }
 
+/** Runs a change of the setting, and enters it in the audit log. */
+type Audited = (action: string, send: () => Promise<unknown>) => Promise<unknown>;
+
 export async function readSetting(node: Sender): Promise<string> {
   return asText(asFields(await node.send(["CONFIG", "GET", SETTING])).get(SETTING));
 }
@@ -45,16 +48,16 @@ export class NodeSetting {
   }
 
   /** Brings the setting in line with the claims, and gives its value. Callers share a turn that has not begun. */
-  settle(node: Sender): Promise<string> {
+  settle(node: Sender, audited: Audited): Promise<string> {
     this.unsettled++;
     this.queued ??= this.inTurn(() => {
       this.queued = undefined;
-      return this.settleNow(node);
+      return this.settleNow(node, audited);
     });
     return this.queued.finally(() => this.unsettled--);
   }
 
-  private async settleNow(node: Sender): Promise<string> {
+  private async settleNow(node: Sender, audited: Audited): Promise<string> {
     const { journal, place } = this;
     const [current, runId] = await Promise.all([readSetting(node), this.runId === "" ? "" : readRunId(node)]);
     const claims = [...this.claims];
@@ -91,7 +94,8 @@ export class NodeSetting {
           if (missingFlags(current, target)) throw error;
         });
       }
-      await node.send(["CONFIG", "SET", SETTING, target]).catch(async (error) => {
+      const action = missingFlags(current, target) ? "keyEvents.turnOn" : "keyEvents.putBack";
+      await audited(action, () => node.send(["CONFIG", "SET", SETTING, target])).catch(async (error) => {
         if (error instanceof RedisError) await journal.write(place, before);
         throw error;
       });

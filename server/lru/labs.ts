@@ -3,6 +3,7 @@ import { HotsetError } from "@/lib/errors";
 import { CountedArray, CountedLinkedList } from "@/lib/lru/counted";
 import { serial } from "@/lib/promises";
 import { type Form, LAB_USERS, type Lane, type Operation } from "@/lib/schemas/lab";
+import type { Outcome } from "@/server/audit/audit-log";
 import { cacheKeys } from "@/server/cache/redis-cache";
 import type { Scratch, Scratches, ScratchRequest } from "@/server/scratch/scratch";
 import { RedisExhibit } from "./redis-exhibit";
@@ -51,10 +52,15 @@ export class Labs {
   constructor(private readonly scratches: Scratches) {}
 
   async open(
-    request: Omit<ScratchRequest, "bytes">,
+    request: Omit<ScratchRequest, "action" | "bytes">,
     capacity: number,
   ): Promise<{ lab: string; prefix: string }> {
-    const scratch = await this.scratches.open({ ...request, bytes: capacity * ENTRY_BYTES, keys: allKeys });
+    const scratch = await this.scratches.open({
+      ...request,
+      action: "lru.openLab",
+      bytes: capacity * ENTRY_BYTES,
+      keys: allKeys,
+    });
     const id = randomUUID();
     this.labs.set(id, {
       scratch,
@@ -79,17 +85,17 @@ export class Labs {
         return lanes;
       });
     } catch (error) {
-      await this.drop(id);
+      await this.drop(id, "failed");
       throw error;
     }
   }
 
-  async close(id: string): Promise<void> {
+  async close(id: string, outcome?: Outcome): Promise<void> {
     const lab = this.labs.get(id);
     if (!lab) return;
     this.labs.delete(id);
     clearTimeout(lab.idle);
-    await lab.inTurn(lab.scratch.close);
+    await lab.inTurn(() => lab.scratch.close(outcome));
   }
 
   async closeAll(): Promise<void> {
@@ -97,7 +103,7 @@ export class Labs {
   }
 
   /** For when nobody is there to be told of a failure. The keys then expire. */
-  private drop(id: string): Promise<void> {
-    return this.close(id).catch(() => {});
+  private drop(id: string, outcome?: Outcome): Promise<void> {
+    return this.close(id, outcome).catch(() => {});
   }
 }

@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { HotsetError } from "@/lib/errors";
 import { cached } from "@/lib/promises";
 import { SCRATCH_PREFIX, type ScratchChoice } from "@/lib/schemas/scratch";
+import type { AuditLog, Outcome } from "@/server/audit/audit-log";
 import { errorIn, sendEach } from "@/server/bulk/send-each";
 import type { Connection } from "@/server/connections/connection";
 import { readOnlyReason } from "@/server/connections/read-only";
@@ -17,6 +18,8 @@ export const SCRATCH_TTL_MS = 15 * 60_000;
 export interface ScratchRequest extends ScratchChoice {
   connection: Connection;
   db?: number;
+  /** What the audit log calls the work. */
+  action: string;
   /** The most memory that the work's keys will take. */
   bytes: number;
   /** All the keys that the work can make. Where they are known, cleaning up needs no scan. */
@@ -31,7 +34,7 @@ export interface Scratch extends Throwaway {
   /** For long work: throws if the connection has become read-only, or has no room for `bytes` more. */
   check(bytes?: number): Promise<void>;
   /** Removes the keys. Call it however the work ends; again is harmless. */
-  close(): Promise<void>;
+  close(outcome?: Outcome): Promise<void>;
 }
 
 async function unlink(database: Database, keys: Uint8Array[]): Promise<void> {
@@ -55,17 +58,32 @@ export class Scratches {
   private readonly throwaway: ThrowawayRedis;
   private readonly inUse = new Map<Scratch, { owner: Connection | null; bytes: number }>();
 
-  constructor(private readonly settings: { readOnly: boolean; findRedis: () => Promise<string> }) {
+  constructor(
+    private readonly settings: { readOnly: boolean; findRedis: () => Promise<string> },
+    private readonly audit: AuditLog,
+  ) {
     this.throwaway = new ThrowawayRedis(settings.findRedis);
   }
 
   async open(request: ScratchRequest): Promise<Scratch> {
-    const { connection, bytes, keys } = request;
+    const { connection, action, bytes, keys } = request;
     const owner = request.on === "connection" ? connection : null;
     const { release, ...place } = owner ? await this.ownServer(request) : await this.throwaway.borrow();
     const { database } = place;
     const prefix = `${SCRATCH_PREFIX}${randomBytes(4).toString("hex")}:`;
     const leave = () => this.inUse.delete(scratch) && release();
+    const cleanUp = cached(Number.POSITIVE_INFINITY, () => {
+      const known = keys?.(prefix).map((key) => Buffer.from(key));
+      const paced = owner !== null && isPaced(owner);
+      return (known ? unlink(database, known) : sweep(database, prefix, paced)).finally(leave);
+    });
+    const ended =
+      owner && (await this.audit.begin({ connection, db: database.db, action, subject: { prefix } }));
+    const fail = async (error: unknown) => {
+      leave();
+      await ended?.failed(error);
+      throw error;
+    };
     const scratch: Scratch = {
       ...place,
       isOwnServer: owner !== null,
@@ -75,25 +93,21 @@ export class Scratches {
         if (owner) this.requireWritable(owner);
         await requireRoom(database, more);
       },
-      close: cached(Number.POSITIVE_INFINITY, () => {
-        const known = keys?.(prefix).map((key) => Buffer.from(key));
-        const paced = owner !== null && isPaced(owner);
-        return (known ? unlink(database, known) : sweep(database, prefix, paced)).finally(leave);
-      }),
+      close: (outcome = "done") => cleanUp().then(() => ended?.as(outcome), fail),
     };
     // Runs that began earlier may not have written their share yet.
     this.inUse.set(scratch, { owner, bytes });
     const claims = [...this.inUse.values()].filter((claim) => claim.owner === owner);
-    await scratch.check(claims.reduce((sum, claim) => sum + claim.bytes, 0)).catch((error) => {
-      leave();
-      throw error;
-    });
+    await scratch.check(claims.reduce((sum, claim) => sum + claim.bytes, 0)).catch(fail);
     return scratch;
   }
 
   async close(): Promise<void> {
     const onOwnServers = [...this.inUse.keys()].filter(({ isOwnServer }) => isOwnServer);
-    await Promise.allSettled([...onOwnServers.map((scratch) => scratch.close()), this.throwaway.close()]);
+    await Promise.allSettled([
+      ...onOwnServers.map((scratch) => scratch.close("stopped")),
+      this.throwaway.close(),
+    ]);
   }
 
   private async ownServer({ connection, db, confirm }: ScratchRequest) {

@@ -7,7 +7,7 @@ const bySession = z.object({ session: z.string() });
 const historyCall = connectionCall.meta({ harmless: true });
 
 export const consoleRouter = router({
-  /** Declared harmless so that reads work in read-only mode. `Consoles` guards each command itself. */
+  /** Declared harmless so that reads work in read-only mode. `Consoles` guards and audits each command itself. */
   run: readCall
     .input(runSchema)
     .mutation(({ ctx: { consoles, connection, database }, input, signal }) =>

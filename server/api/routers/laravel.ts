@@ -22,10 +22,13 @@ const look = appCall
 const list = look.input(z.object({ filter: z.string().max(512).default(""), cursor: z.string().nullish() }));
 
 const change = (action: string) =>
-  appCall.input(z.object({ confirm: z.boolean().optional() })).use(async ({ ctx, input, next }) => {
-    requireConfirm(input.confirm, action);
-    return next({ ctx: { site: await openSite(ctx.connection, input, true) } });
-  });
+  appCall
+    .meta({ auditsName: true })
+    .input(z.object({ confirm: z.boolean().optional() }))
+    .use(async ({ ctx, input, next }) => {
+      requireConfirm(input.confirm, action);
+      return next({ ctx: { site: await openSite(ctx.connection, input, true) } });
+    });
 
 const named = z.object({ name: z.string().min(1) });
 const session = z.object({ kind: z.enum(SESSION_KINDS).default("laravel"), id: z.string().max(256) });

@@ -65,8 +65,11 @@ export const serverRouter = router({
       return killClients(ctx.database, input.clients);
     }),
 
-  setConfig: writeCall.input(changeSchema).mutation(({ ctx, input }) => {
-    requireConfirm(input.confirm, `changes ${input.name} on ${input.node ?? "every node"}`);
-    return changeSetting({ database: ctx.database, node: input.node }, input);
-  }),
+  setConfig: writeCall
+    .meta({ auditsName: true })
+    .input(changeSchema)
+    .mutation(({ ctx, input }) => {
+      requireConfirm(input.confirm, `changes ${input.name} on ${input.node ?? "every node"}`);
+      return changeSetting({ database: ctx.database, node: input.node }, input);
+    }),
 });
