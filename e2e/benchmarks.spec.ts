@@ -86,7 +86,7 @@ test("LRU, round trips and patterns run on the throwaway Redis, even when read-o
     await expect(savedRuns(page)).toHaveCount(runs, { timeout: 60_000 });
   }
   async function open(name: string): Promise<void> {
-    await page.getByRole("radio", { name }).click();
+    await page.getByRole("navigation", { name: "Benchmarks" }).getByRole("link", { name }).click();
     await expect(page.getByText("No runs yet")).toBeVisible();
   }
 

@@ -13,6 +13,9 @@ export const formatRate = (perSecond: number) => `${formatCompact(perSecond)}/s`
 export const plural = (count: number, noun: string, nouns = `${noun}s`) =>
   `${formatCount(count)} ${count === 1 ? noun : nouns}`;
 
+/** The order in which names are listed: user:2 comes before user:10. */
+export const compareNames = new Intl.Collator("en", { numeric: true }).compare;
+
 export function formatPercent(ratio: number, decimals = 1): string {
   return `${(ratio * 100).toFixed(decimals)}%`;
 }

@@ -5,12 +5,13 @@ import { Timer } from "lucide-react";
 import { parseAsArrayOf, parseAsString, parseAsStringLiteral, useQueryStates } from "nuqs";
 import { useEffect, useState } from "react";
 import { api, problemOf, queryClient } from "@/components/api";
+import { usePageHref } from "@/components/shell/use-connection";
 import { EmptyState } from "@/components/ui/empty-state";
 import { JobProgress } from "@/components/ui/job-progress";
 import { Notice } from "@/components/ui/notice";
 import { PageTitle, Toolbar } from "@/components/ui/panel";
 import { Loading } from "@/components/ui/query-boundary";
-import { Segmented } from "@/components/ui/segmented";
+import { TabLinks } from "@/components/ui/tab-links";
 import { useJob } from "@/components/ui/use-job";
 import { BENCH_KINDS, type BenchKind, type Run } from "@/lib/schemas/bench";
 import { Comparison } from "./comparison";
@@ -19,6 +20,7 @@ import { RunForm } from "./run-form";
 import { RunView } from "./run-view";
 import { KIND_NAMES, KIND_QUESTIONS, placeOf } from "./words";
 
+const TABS = BENCH_KINDS.map((id) => ({ id, label: KIND_NAMES[id] }));
 const PARAMS = {
   tab: parseAsStringLiteral(BENCH_KINDS).withDefault("commands"),
   run: parseAsString,
@@ -93,17 +95,17 @@ function Bench({ kind }: { kind: BenchKind }) {
 }
 
 export function BenchmarksPage() {
-  const [{ tab }, setUrl] = useQueryStates(PARAMS, { history: "push" });
+  const [{ tab }] = useQueryStates(PARAMS);
+  const pageHref = usePageHref();
   return (
     <>
       <Toolbar>
         <PageTitle>Benchmarks</PageTitle>
-        <Segmented
-          label="Benchmark"
-          value={tab}
-          options={BENCH_KINDS}
-          labels={KIND_NAMES}
-          onChange={(next) => setUrl({ tab: next, run: null, compare: null })}
+        <TabLinks
+          label="Benchmarks"
+          tabs={TABS}
+          current={tab}
+          hrefOf={(tab) => pageHref("/benchmarks", { tab })}
         />
       </Toolbar>
       <Bench key={tab} kind={tab} />

@@ -5,7 +5,7 @@ import type { Run } from "@/lib/schemas/bench";
 import { PercentileChart } from "./commands-view";
 import { Downloads } from "./downloads";
 import { figuresOf } from "./figures";
-import { FigureTable, StateBadge, Stopped } from "./table";
+import { StateBadge, Stopped, WideTable } from "./table";
 import { environmentOf, formatStart, hue, settingsOf } from "./words";
 
 const factsOf = (run: Run) => [...settingsOf(run), ...environmentOf(run)];
@@ -27,7 +27,7 @@ export function Comparison({ runs }: { runs: [Run, ...Run[]] }) {
         In common: {shared.join(" · ") || "nothing"}
       </p>
       {loads.length > 0 && <PercentileChart runs={loads} />}
-      <FigureTable
+      <WideTable
         label="Runs side by side"
         head={
           <>
@@ -69,7 +69,7 @@ export function Comparison({ runs }: { runs: [Run, ...Run[]] }) {
             </tr>
           ))}
         </tbody>
-      </FigureTable>
+      </WideTable>
     </Panel>
   );
 }

@@ -7,7 +7,7 @@ import { ConfirmDialog } from "@/components/ui/confirm-dialog";
 import { Checkbox } from "@/components/ui/inputs";
 import { Panel } from "@/components/ui/panel";
 import { MAX_SAVED_RUNS, type Run } from "@/lib/schemas/bench";
-import { FigureTable, StateBadge } from "./table";
+import { StateBadge, WideTable } from "./table";
 import { formatStart, headlineOf, placeOf, settingsOf } from "./words";
 
 const MAX_COMPARED = 4;
@@ -34,7 +34,7 @@ export function History({ runs, shown, compared, onShow, onCompare }: HistoryPro
       explanation={`The last ${MAX_SAVED_RUNS} runs of all kinds and connections are kept in the data directory.`}
       aside={<span className="text-muted text-xs">Tick 2 to {MAX_COMPARED} runs to compare them</span>}
     >
-      <FigureTable
+      <WideTable
         label="Saved runs"
         head={
           <>
@@ -81,7 +81,7 @@ export function History({ runs, shown, compared, onShow, onCompare }: HistoryPro
             );
           })}
         </tbody>
-      </FigureTable>
+      </WideTable>
       {doomed && (
         <ConfirmDialog
           title="Delete this run?"

@@ -3,7 +3,7 @@ import { Panel } from "@/components/ui/panel";
 import { ShareBar } from "@/components/ui/share-bar";
 import { formatCount, formatLatency, formatPercent, plural } from "@/lib/format";
 import type { PatternRow, RunOf } from "@/lib/schemas/bench";
-import { FigureTable, Stopped } from "./table";
+import { Stopped, WideTable } from "./table";
 
 function Outcome({ row: { stopped, stale, refused, errors } }: { row: PatternRow }) {
   return (
@@ -23,7 +23,7 @@ export function PatternsView({ run: { input, rows } }: { run: RunOf<"patterns"> 
       title="Each pattern, off and on"
       explanation={`The same requests, from an empty cache in real Redis, against a source that takes a simulated ${input.sourceDelayMs} ms. A hit is a read that did not call the source. Latency is of the requests that were answered.`}
     >
-      <FigureTable
+      <WideTable
         label="Patterns"
         head={
           <>
@@ -63,7 +63,7 @@ export function PatternsView({ run: { input, rows } }: { run: RunOf<"patterns"> 
             </tr>
           ))}
         </tbody>
-      </FigureTable>
+      </WideTable>
     </Panel>
   );
 }

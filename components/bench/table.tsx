@@ -1,9 +1,10 @@
 import type { ReactNode } from "react";
 import { Badge } from "@/components/ui/badge";
+import { FigureTable } from "@/components/ui/figure-table";
 import type { Run } from "@/lib/schemas/bench";
 
-/** Figures to the right, and row headings to the left. It scrolls sideways on a narrow screen. */
-export function FigureTable({
+/** A table that scrolls sideways on a narrow screen. */
+export function WideTable({
   label,
   head,
   children,
@@ -15,15 +16,9 @@ export function FigureTable({
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it.
     <div tabIndex={0} className="relative overflow-x-auto pb-1">
-      <table
-        aria-label={label}
-        className="w-full whitespace-nowrap text-right tabular-nums [&_:is(td,th)]:px-3 [&_tbody_:is(td,th)]:h-7 [&_tbody_th]:text-left [&_th]:font-normal"
-      >
-        <thead className="text-muted text-xs">
-          <tr className="h-6 [&>:first-child]:text-left">{head}</tr>
-        </thead>
+      <FigureTable aria-label={label} head={head} className="[&_:is(td,th)]:px-3 [&_tbody_th]:text-left">
         {children}
-      </table>
+      </FigureTable>
     </div>
   );
 }

@@ -4,7 +4,7 @@ import { Panel } from "@/components/ui/panel";
 import { ShareBar } from "@/components/ui/share-bar";
 import { formatCompact, formatCount, plural } from "@/lib/format";
 import { LRU_CASES, type RunOf, type Timing } from "@/lib/schemas/bench";
-import { FigureTable, Stopped } from "./table";
+import { Stopped, WideTable } from "./table";
 import { CASE_NAMES, formatEach, hue } from "./words";
 
 const TIMED =
@@ -55,7 +55,7 @@ export function LruView({ run: { input, rows } }: { run: RunOf<"lru"> }) {
         />
       </Panel>
       <Panel title="Median and spread" explanation={TIMED}>
-        <FigureTable
+        <WideTable
           label="LRU caches"
           head={["Cache", ...input.sizes.map((size) => plural(size, "item"))].map((name) => (
             <th key={name}>{name}</th>
@@ -73,7 +73,7 @@ export function LruView({ run: { input, rows } }: { run: RunOf<"lru"> }) {
               </tr>
             ))}
           </tbody>
-        </FigureTable>
+        </WideTable>
       </Panel>
     </div>
   );
@@ -86,7 +86,7 @@ export function RoundTripsView({ run: { rows } }: { run: RunOf<"roundTrips"> }) 
     const baseUs = cases[0]?.eachUs?.median;
     return (
       <Panel key={group} title={group} explanation={`One client sends INCR. ${TIMED}`}>
-        <FigureTable
+        <WideTable
           label={group}
           head={
             <>
@@ -116,7 +116,7 @@ export function RoundTripsView({ run: { rows } }: { run: RunOf<"roundTrips"> }) 
               </tr>
             ))}
           </tbody>
-        </FigureTable>
+        </WideTable>
       </Panel>
     );
   });

@@ -1,4 +1,5 @@
 import { type Bytes, bytesId, displayBytes } from "@/lib/bytes";
+import { compareNames } from "@/lib/format";
 import type { Folder } from "@/lib/schemas/keys";
 
 interface Placed {
@@ -42,7 +43,6 @@ export const keyRow = (key: Bytes, label = key, depth = 0): KeyRow => ({
 });
 
 // Numeric, so that item:9 comes before item:10.
-const collator = new Intl.Collator("en", { numeric: true });
 
 export function sortByName<T>(items: readonly T[], nameOf: (item: T) => Bytes): T[] {
   return items
@@ -50,7 +50,7 @@ export function sortByName<T>(items: readonly T[], nameOf: (item: T) => Bytes): 
       const name = nameOf(item);
       return { item, text: typeof name === "string" ? name : displayBytes(name) };
     })
-    .sort((a, b) => collator.compare(a.text, b.text))
+    .sort((a, b) => compareNames(a.text, b.text))
     .map(({ item }) => item);
 }
 

@@ -1,5 +1,6 @@
 import { type QueryKey, useInfiniteQuery } from "@tanstack/react-query";
 import { useEffect, useMemo, useState } from "react";
+import { compareNames } from "@/lib/format";
 
 /** More would only slow the page; a search narrows the list. */
 export const MAX_ROWS = 20_000;
@@ -23,8 +24,6 @@ export interface Listed<Row> {
   readAtMs: number;
 }
 
-const collator = new Intl.Collator("en", { numeric: true });
-
 /** A paged list that loads on as it is scrolled, and for as long as it has too few rows to fill the view. */
 export function useRows<Row, Cursor, Extra>({ queryKey, fetchPage, idOf }: RowSource<Row, Cursor, Extra>) {
   const query = useInfiniteQuery({
@@ -42,7 +41,7 @@ export function useRows<Row, Cursor, Extra>({ queryKey, fetchPage, idOf }: RowSo
     const listed = (pages ?? []).flatMap(({ rows, readAtMs }) =>
       rows
         .map((row): Listed<Row> => ({ id: idOf(row), row, readAtMs }))
-        .sort((a, b) => collator.compare(a.id, b.id)),
+        .sort((a, b) => compareNames(a.id, b.id)),
     );
     return [...new Map(listed.map((one) => [one.id, one])).values()];
   }, [pages, idOf]);

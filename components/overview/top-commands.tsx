@@ -1,3 +1,4 @@
+import { FigureTable, INSET_CELLS } from "@/components/ui/figure-table";
 import { Panel } from "@/components/ui/panel";
 import { ShareBar } from "@/components/ui/share-bar";
 import { formatLatency, formatPercent, formatRate } from "@/lib/format";
@@ -21,19 +22,21 @@ export function TopCommands({ commands, totals, className }: TopCommandsProps) {
       {commands.length === 0 ? (
         <p className="m-auto p-6 text-muted">No commands in this range.</p>
       ) : (
-        <table className="mb-2 w-full whitespace-nowrap text-right tabular-nums [&_:is(td,th):first-child]:pl-3 [&_:is(td,th)]:pr-3">
-          <thead className="text-muted text-xs [&_th]:pb-1 [&_th]:font-normal">
-            <tr>
-              <th className="text-left">Command</th>
+        <FigureTable
+          className={`mb-2 ${INSET_CELLS}`}
+          head={
+            <>
+              <th>Command</th>
               <th colSpan={2}>Share</th>
               <th>Rate</th>
               <th>Each</th>
-            </tr>
-          </thead>
+            </>
+          }
+        >
           <tbody>
             {commands.slice(0, SHOWN_COMMANDS).map(({ name, calls, usec }) => (
-              <tr key={name} className="h-7">
-                <td className="max-w-28 truncate text-left font-mono text-xs uppercase">{name}</td>
+              <tr key={name}>
+                <td className="max-w-28 truncate font-mono text-xs uppercase">{name}</td>
                 <td className="w-full pr-1.5!">
                   <ShareBar share={calls / totals.commands} />
                 </td>
@@ -43,7 +46,7 @@ export function TopCommands({ commands, totals, className }: TopCommandsProps) {
               </tr>
             ))}
           </tbody>
-        </table>
+        </FigureTable>
       )}
     </Panel>
   );

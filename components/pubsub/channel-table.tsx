@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import { Badge } from "@/components/ui/badge";
 import { BytesText } from "@/components/ui/bytes-text";
+import { FigureTable, INSET_CELLS } from "@/components/ui/figure-table";
 import { Explain } from "@/components/ui/panel";
 import { type Bytes, bytesId } from "@/lib/bytes";
 
@@ -43,21 +44,23 @@ export function ChannelTable<Row extends { channel: Bytes; shard: boolean }>({
 }: ChannelTableProps<Row>) {
   if (rows.length === 0) return null;
   return (
-    <table className="w-full table-fixed text-right tabular-nums [&_:is(td,th)]:pr-3">
-      <thead className="text-muted text-xs [&_th]:pb-1 [&_th]:font-normal">
-        <tr>
-          <th className="pl-3 text-left">Channel</th>
+    <FigureTable
+      className={`table-fixed ${INSET_CELLS}`}
+      head={
+        <>
+          <th>Channel</th>
           {Object.keys(columns).map((header) => (
             <th key={header} className="w-22">
               {header}
             </th>
           ))}
-        </tr>
-      </thead>
+        </>
+      }
+    >
       <tbody>
         {rows.map((row) => (
-          <tr key={`${row.shard}${bytesId(row.channel)}`} className="h-7 hover:bg-hover/60">
-            <td className="pl-3 text-left">
+          <tr key={`${row.shard}${bytesId(row.channel)}`} className="hover:bg-hover/60">
+            <td>
               <span className="flex items-center gap-1.5">
                 <BytesText bytes={row.channel} />
                 {row.shard && <Badge>shard</Badge>}
@@ -69,6 +72,6 @@ export function ChannelTable<Row extends { channel: Bytes; shard: boolean }>({
           </tr>
         ))}
       </tbody>
-    </table>
+    </FigureTable>
   );
 }

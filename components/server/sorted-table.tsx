@@ -4,6 +4,7 @@ import { ArrowDown, ArrowUp } from "lucide-react";
 import { parseAsString, useQueryState } from "nuqs";
 import type { ReactNode } from "react";
 import { type Column, VirtualTable } from "@/components/ui/virtual-table";
+import { compareNames } from "@/lib/format";
 import { Mono, Muted } from "./cells";
 import { NoMatch } from "./tab-frame";
 
@@ -23,10 +24,8 @@ interface SortedTableProps<Row> {
   onActivate?: (row: Row) => void;
 }
 
-const collator = new Intl.Collator("en", { numeric: true });
-
 const compare = (a: string | number, b: string | number) =>
-  typeof a === "number" && typeof b === "number" ? a - b : collator.compare(String(a), String(b));
+  typeof a === "number" && typeof b === "number" ? a - b : compareNames(String(a), String(b));
 
 /** A table whose order is in the URL. */
 export function SortedTable<Row>({ rows, columns, defaultSort, activeKey, ...table }: SortedTableProps<Row>) {

@@ -1,6 +1,7 @@
 import Link from "next/link";
 import { useKeyHref } from "@/components/keys/use-key-href";
 import { BytesText } from "@/components/ui/bytes-text";
+import { FigureTable } from "@/components/ui/figure-table";
 import { Notice } from "@/components/ui/notice";
 import { bytesId } from "@/lib/bytes";
 import { formatCount, formatPercent, plural } from "@/lib/format";
@@ -43,30 +44,31 @@ export function SurveyResult({ survey, status, hasChange }: SurveyResultProps) {
           application's.
         </Notice>
       )}
-      <table className="w-full tabular-nums">
-        <thead className="text-muted text-xs">
-          <tr>
-            <th className="text-left font-normal">Shard</th>
+      <FigureTable
+        head={
+          <>
+            <th>Shard</th>
             {columns.map((column) => (
-              <th key={column} className="pl-2 text-right font-normal">
+              <th key={column} className="pl-2">
                 {HEADINGS[column]}
               </th>
             ))}
-          </tr>
-        </thead>
+          </>
+        }
+      >
         <tbody>
           {shards.map((shard) => (
-            <tr key={shard.node} className="h-7 border-t">
-              <td className="wrap-anywhere font-mono text-xs">{shard.node}</td>
+            <tr key={shard.node} className="border-t">
+              <td className="wrap-anywhere whitespace-normal font-mono text-xs">{shard.node}</td>
               {columns.map((column) => (
-                <td key={column} className="pl-2 text-right">
+                <td key={column} className="pl-2">
                   {isSkipped(shard.node) && column !== "arriving" ? "?" : formatCount(shard[column])}
                 </td>
               ))}
             </tr>
           ))}
         </tbody>
-      </table>
+      </FigureTable>
       {examples.length > 0 && (
         <>
           <h3 className="text-muted text-xs">

@@ -1,6 +1,7 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
 import { usePageHref } from "@/components/shell/use-connection";
+import { FigureTable, INSET_CELLS } from "@/components/ui/figure-table";
 import { Panel } from "@/components/ui/panel";
 import { ShareBar } from "@/components/ui/share-bar";
 import { TypeBadge, typeColour } from "@/components/ui/type-badge";
@@ -24,20 +25,22 @@ interface BreakdownProps {
 
 function Breakdown({ report, parts, nameHeader, noteHeader }: BreakdownProps) {
   return (
-    <table className="mb-2 w-full table-fixed whitespace-nowrap text-right tabular-nums [&_:is(td,th):first-child]:pl-3 [&_:is(td,th)]:pr-3">
-      <thead className="text-muted text-xs [&_th]:pb-1 [&_th]:font-normal">
-        <tr>
-          <th className="w-26 text-left">{nameHeader}</th>
+    <FigureTable
+      className={`mb-2 table-fixed ${INSET_CELLS}`}
+      head={
+        <>
+          <th className="w-26">{nameHeader}</th>
           {noteHeader && <th className="text-left">{noteHeader}</th>}
           <th className={noteHeader ? "w-36 max-sm:hidden" : undefined}>Share of memory</th>
           <th className="w-20">Keys</th>
           <th className="w-18">Memory</th>
-        </tr>
-      </thead>
+        </>
+      }
+    >
       <tbody>
         {parts.map(({ id, name, colour, note, keys, bytes }) => (
-          <tr key={id} className={keys === 0 ? "h-7 text-muted" : "h-7"}>
-            <td className="text-left">{name}</td>
+          <tr key={id} className={keys === 0 ? "text-muted" : undefined}>
+            <td>{name}</td>
             {noteHeader && <td className="text-left">{note}</td>}
             <td className={noteHeader && "max-sm:hidden"}>
               <span className="flex items-center gap-1.5">
@@ -50,7 +53,7 @@ function Breakdown({ report, parts, nameHeader, noteHeader }: BreakdownProps) {
           </tr>
         ))}
       </tbody>
-    </table>
+    </FigureTable>
   );
 }
 

@@ -1,6 +1,7 @@
 import { useState } from "react";
 import { Swatch } from "@/components/charts/series";
 import { formatShare, PrefixLink } from "@/components/insights/memory/figures";
+import { FigureTable } from "@/components/ui/figure-table";
 import { Panel } from "@/components/ui/panel";
 import { formatCount } from "@/lib/format";
 import type { OrderReport } from "@/lib/schemas/lru";
@@ -17,26 +18,28 @@ export function HeatPanel({ report }: { report: OrderReport }) {
     >
       <div className="flex flex-col gap-x-5 gap-y-2 px-3 pb-3 lg:flex-row lg:items-start">
         <HeatMap report={report} highlighted={highlighted} />
-        <table className="w-full table-fixed whitespace-nowrap text-right tabular-nums lg:w-96">
-          <thead className="text-muted text-xs [&_th]:pb-1 [&_th]:font-normal">
-            <tr>
-              <th className="text-left">Prefix</th>
+        <FigureTable
+          className="table-fixed lg:w-96"
+          head={
+            <>
+              <th>Prefix</th>
               <th className="w-14">Keys</th>
               <th className="w-16">Memory</th>
               <th className="w-18" title={`${measureName(report)}, of the middle key`}>
                 Median
               </th>
-            </tr>
-          </thead>
+            </>
+          }
+        >
           <tbody onPointerLeave={() => setHighlighted(null)} onBlur={() => setHighlighted(null)}>
             {report.prefixes.map(({ keys, bytes, median, ...prefix }, at) => (
               <tr
                 key={prefix.prefix}
-                className="h-7 hover:bg-hover"
+                className="hover:bg-hover"
                 onPointerEnter={() => setHighlighted(at)}
                 onFocus={() => setHighlighted(at)}
               >
-                <td className="text-left">
+                <td>
                   <span className="flex items-center gap-2">
                     <Swatch colour={colours[at] ?? ""} />
                     <PrefixLink {...prefix} />
@@ -48,7 +51,7 @@ export function HeatPanel({ report }: { report: OrderReport }) {
               </tr>
             ))}
           </tbody>
-        </table>
+        </FigureTable>
       </div>
     </Panel>
   );
