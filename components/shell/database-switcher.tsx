@@ -17,7 +17,10 @@ export function DatabaseSwitcher() {
   const { db } = useScope();
   // Asked of the connection's own database, so that a bad ?db= can still be switched away from.
   const { data = [] } = useQuery(
-    api.connections.databases.queryOptions({ connection: connection.id }, { refetchInterval: 5000 }),
+    api.connections.databases.queryOptions(
+      { connection: connection.id, recent: true },
+      { refetchInterval: 5000 },
+    ),
   );
   const databases = data.some((entry) => entry.db === db) ? data : [...data, { db, keys: null }];
   return (

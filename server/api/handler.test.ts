@@ -1,3 +1,5 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { startApp, startRedis } from "@/server/testing/fixtures";
 import { PEER_HEADER } from "./login";
@@ -34,6 +36,26 @@ test.each([
   { "sec-fetch-site": "cross-site" },
 ])("every route and call refuses %o", async (headers) => {
   expect((await statuses(await startApp(), headers)).filter(([, status]) => status !== 403)).toEqual([]);
+});
+
+test("the route folders hold no way around the door", async () => {
+  const inApp = readdirSync("app", { recursive: true, encoding: "utf8" });
+  expect(inApp.filter((path) => /\broute\.tsx?$/.test(path))).toEqual([join("api", "[...path]", "route.ts")]);
+  const modules = await Promise.all(
+    readdirSync("server/api/routes").map((file) => import(join(import.meta.dirname, "routes", file))),
+  );
+  const routes = modules.flatMap((module) => Object.values(module).flat());
+  expect(ROUTES).toEqual(expect.arrayContaining(routes));
+  // Each of these has its own test of read-only, or sends Redis nothing. A new one needs the same.
+  expect(ROUTES.flatMap(({ method, path }) => (method === "POST" ? path : [])).sort()).toEqual([
+    "import",
+    "login",
+    "logout",
+    "monitor/capture",
+    "traces",
+    "traffic/capture",
+    "trpc/",
+  ]);
 });
 
 test("its own pages and its public address are let in", async () => {

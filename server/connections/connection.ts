@@ -6,6 +6,7 @@ import { probeCapabilities } from "@/server/redis/capabilities";
 import { Database } from "@/server/redis/database";
 import type { Ledgers } from "@/server/redis/ledger";
 import { openDeployment } from "@/server/redis/open-deployment";
+import { listDatabases } from "./databases";
 
 /** Where a connection came from. Only saved ones can be edited. */
 export type Source = "command" | "demo" | "saved";
@@ -14,6 +15,8 @@ export type Source = "command" | "demo" | "saved";
 export const CLIENT_NAME = "hotset";
 
 const CAPABILITIES_MAX_AGE_MS = 60_000;
+/** Just under the header's refresh, so that any number of open pages cost Redis what one does. */
+const DATABASES_MAX_AGE_MS = 4800;
 
 /** A named target and its open deployment. Editing the target replaces the whole object. */
 export class Connection {
@@ -62,6 +65,10 @@ export class Connection {
   /** The commands that this server or user lacks, each with the reason. */
   readonly unavailable = cached(CAPABILITIES_MAX_AGE_MS, async () =>
     (await this.database()).askAny(probeCapabilities),
+  );
+
+  readonly recentDatabases = cached(DATABASES_MAX_AGE_MS, async () =>
+    listDatabases(await this.database(), await this.unavailable()),
   );
 
   close(): void {

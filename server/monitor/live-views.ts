@@ -9,7 +9,7 @@ import { type FeedOptions, subscribeToCommands } from "./feed";
 import { View } from "./view";
 
 /** Each view counts every command for itself, which slows the feed that they share. */
-const MAX_VIEWS = 32;
+const MAX_VIEWS = 64;
 /** Under the stream's heartbeat, so that each frame of a quiet stream has them. */
 const STATS_EVERY_MS = 900;
 /** Reading the clock for each command would cost more than counting it. */

@@ -101,7 +101,11 @@ export const connectionsRouter = router({
     .meta({ harmless: true })
     .query(async ({ ctx }) => ({ unavailable: await ctx.connection.unavailable() })),
 
-  databases: readCall.query(async ({ ctx }) =>
-    listDatabases(ctx.database, await ctx.connection.unavailable()),
-  ),
+  databases: readCall
+    .input(z.object({ recent: z.boolean().default(false) }))
+    .query(async ({ ctx, input }) =>
+      input.recent
+        ? ctx.connection.recentDatabases()
+        : listDatabases(ctx.database, await ctx.connection.unavailable()),
+    ),
 });
