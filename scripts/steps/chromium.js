@@ -10,9 +10,12 @@ function onPath(...names) {
     .find((path) => existsSync(path));
 }
 
+/** The headless shell comes first: it needs far less time to open a page. */
+const NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"];
+
 /** The browser for tests: HOTSET_CHROMIUM, or one on PATH. Undefined means Playwright's own. */
 export function findChromium() {
-  return process.env.HOTSET_CHROMIUM || onPath("chromium", "chromium-browser", "google-chrome");
+  return process.env.HOTSET_CHROMIUM || onPath(...NAMES);
 }
 
 export async function ensureChromium() {
@@ -23,7 +26,7 @@ export async function ensureChromium() {
   if (process.getuid?.() === 0 && onPath("apt-get") && !existsSync("/etc/lsb-release")) {
     const env = { ...process.env, DEBIAN_FRONTEND: "noninteractive" };
     run("apt-get", ["update", "-qq"], { env });
-    run("apt-get", ["install", "-y", "-qq", "--no-install-recommends", "chromium"], { env });
+    run("apt-get", ["install", "-y", "-qq", "--no-install-recommends", "chromium-headless-shell"], { env });
   } else {
     run("npx", ["playwright", "install", "chromium"]);
   }
