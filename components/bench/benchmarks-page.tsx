@@ -27,11 +27,12 @@ const PARAMS = {
   compare: parseAsArrayOf(parseAsString).withDefault([]),
 };
 
-/** The run that this page started or, after a reload, one that is still going. */
+/** The run that this page started or, after a reload, one that is still going. `follow(null)` drops it. */
 function useLiveRun(kind: BenchKind) {
-  const [started, setStarted] = useState<string>();
+  const [started, setStarted] = useState<string | null>();
   const running = useQuery(api.bench.running.queryOptions(undefined, { gcTime: 0 }));
-  const job = started ?? running.data?.find((found) => found.kind === kind)?.job;
+  const found = running.data?.find((run) => run.kind === kind)?.job;
+  const job = started === null ? undefined : (started ?? found);
   const { status, stop } = useJob<Run>(job);
   const isRunning = job !== undefined && (status?.state ?? "running") === "running";
   useEffect(() => {
@@ -88,6 +89,7 @@ function Bench({ kind }: { kind: BenchKind }) {
           compared={compared.map(({ id }) => id)}
           onShow={(run) => setUrl({ run, compare: null }, { history: "push" })}
           onCompare={(compare) => setUrl({ compare })}
+          onDeleted={(id) => id === live.run?.id && live.follow(null)}
         />
       )}
     </div>

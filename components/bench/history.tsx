@@ -18,14 +18,18 @@ interface HistoryProps {
   compared: string[];
   onShow: (id: string) => void;
   onCompare: (ids: string[]) => void;
+  onDeleted: (id: string) => void;
 }
 
-export function History({ runs, shown, compared, onShow, onCompare }: HistoryProps) {
+export function History({ runs, shown, compared, onShow, onCompare, onDeleted }: HistoryProps) {
   const [doomed, setDoomed] = useState<Run | null>(null);
   const removing = useMutation(
     api.bench.remove.mutationOptions({
-      onSuccess: () =>
-        queryClient.invalidateQueries(api.bench.history.queryFilter()).then(() => setDoomed(null)),
+      async onSuccess(_, { id }) {
+        await queryClient.invalidateQueries(api.bench.history.queryFilter());
+        onDeleted(id);
+        setDoomed(null);
+      },
     }),
   );
   return (
