@@ -38,6 +38,13 @@ test("the shop starts under the target, and its switches bring it over", async (
   );
   await expect.poll(nextRatio, { timeout: 45_000 }).toBeGreaterThan(TARGET_HIT_RATIO);
 
+  // The portal's keys have outlived the evictions.
+  expect(await app.call("laravel.tags")).toMatchObject(
+    ["accounts", "prices", "products"].map((name) => ({ name })),
+  );
+  for (const list of ["entries", "limiters", "locks", "sessions", "queues"])
+    expect(await app.call(`laravel.${list}`), list).toHaveProperty("rows.0");
+
   const other = app.services.registry.addTemporary({ ...demo.profile, name: "other" }, "command").id;
   await expect(app.call("demo.fix", { connection: other, faults: [] })).rejects.toThrow("not the demo");
   app.services.settings.readOnly = true;

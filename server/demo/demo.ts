@@ -7,14 +7,17 @@ import { Ledgers } from "@/server/redis/ledger";
 import { openDeployment } from "@/server/redis/open-deployment";
 import { Sandbox } from "@/server/sandbox/sandbox";
 import { DEBUG_KEYS } from "./faults";
+import { PORTAL } from "./portal/laravel-client";
+import { openPortal, type Portal } from "./portal/portal";
 import { ShopClient, type ShopState } from "./shop-client";
 import { stockShop } from "./stock";
 import { serveCrawler, serveCustomer } from "./visits";
 
 const WORKERS = 4;
 const VISITS_PER_SECOND = 90;
-/** Per primary. An empty cluster node or replicated primary already uses about 2 MB of it. */
-/** For each primary. */
+/** A fixed share, so that on a slow machine too the healthy portal does not hide the shop's misses. */
+const VISITS_PER_PORTAL_REQUEST = 40;
+/** For each primary. An empty cluster node or replicated primary already uses about 2 MB of it. */
 const lowMemory = (topology: Topology) => (topology === "cluster" ? "5mb" : "12mb");
 const ENOUGH_MEMORY = "64mb";
 
@@ -39,10 +42,11 @@ async function connect(
   return new ShopClient(new Database(deployment, 0), shop);
 }
 
-async function work(redis: ShopClient, seed: number, signal: AbortSignal): Promise<void> {
+async function work(redis: ShopClient, portal: Portal, seed: number, signal: AbortSignal): Promise<void> {
   const random = seededRandom(seed);
   const openedAt = Date.now();
-  while (!signal.aborted) {
+  for (let visits = 0; !signal.aborted; visits++) {
+    if (visits % VISITS_PER_PORTAL_REQUEST === 0) portal.serve().catch(() => {});
     const { visitsPerSecond, crawlerShare } = trafficAt((Date.now() - openedAt) / 1000);
     const serve = random() < crawlerShare ? serveCrawler : serveCustomer;
     // People edit the demo's keys and fail its servers over; the shop just takes the next customer.
@@ -72,18 +76,28 @@ export async function startDemo(binary: string, topology: Topology): Promise<Dem
   const shop: ShopState = { faults: new Set(faultSchema.options), homeBuiltAtMs: 0 };
   const workers: ShopClient[] = [];
   try {
+    const open = (name: string) => connect(sandbox.target, name, shop, closing.signal);
+    let portal: Portal | undefined;
     for (let worker = 1; worker <= WORKERS; worker++) {
-      const redis = await connect(sandbox.target, `shop-web-${worker}`, shop, closing.signal);
+      const redis = await open(`shop-web-${worker}`);
       workers.push(redis);
       if (worker === 1) await stockShop(redis);
-      void work(redis, worker, closing.signal);
+      // After the shop's stock, which would push its keys out.
+      portal ??= await openPortal(await open("portal-web"), closing.signal);
+      void work(redis, portal, worker, closing.signal);
     }
   } catch (error) {
     await stop();
     throw error;
   }
   return {
-    profile: { name: "Demo shop", environment: null, readOnly: false, target: sandbox.target },
+    profile: {
+      name: "Demo shop",
+      environment: null,
+      readOnly: false,
+      target: sandbox.target,
+      laravel: PORTAL,
+    },
     faults: shop.faults,
     async setFixed(fault, isFixed) {
       if (fault === "low-memory") {
