@@ -62,6 +62,8 @@ const findingSchema = z.object({
 
 const prefixSchema = z.object({
   ...familySchema.shape,
+  /** Those of a family of tagged Laravel cache entries. */
+  tags: z.array(z.string()).optional(),
   ...readsSchema.shape,
   writes: count,
   causes: z.record(z.enum(CAUSES), count),

@@ -8,6 +8,7 @@ const MAX_TALLIES = 6000;
 const FIRST_STEP_MS = 125;
 
 export interface Family extends Prefix {
+  tags?: string[];
   tally: Tally;
   /** The ids of the tallies that were summed. */
   ids: number[];
@@ -55,9 +56,11 @@ export class Families {
       .sort((a, b) => b.weight - a.weight);
     const kept = new Set(all.filter(({ glob }) => glob !== null).slice(0, limit));
     const rest = [this.overflow, ...all.flatMap((group) => (kept.has(group) ? [] : group.tally))];
-    return [...kept, { prefix: OVERFLOW_PREFIX, glob: null, tally: rest }].map(({ prefix, glob, tally }) => ({
+    const overflow = { prefix: OVERFLOW_PREFIX, glob: null, tags: [], tally: rest };
+    return [...kept, overflow].map(({ prefix, glob, tags, tally }) => ({
       prefix,
       glob,
+      ...(tags?.length ? { tags: [...tags] } : {}),
       tally: Tally.sum(tally),
       ids: tally.map(({ id }) => id),
     }));

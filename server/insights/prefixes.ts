@@ -64,7 +64,7 @@ export function describeFamilies(
   const heard = families.reduce((sum, { tally }) => sum + tally.counts.misses, 0);
   const lostMisses = recorder.hasLostEvents ? (server?.misses ?? Number.POSITIVE_INFINITY) - heard : 0;
 
-  const facts = families.flatMap(({ prefix, glob, tally, ids }, at): FamilyFacts[] => {
+  const facts = families.flatMap(({ prefix, glob, tags, tally, ids }, at): FamilyFacts[] => {
     const unseen = inferred[at];
     if (!unseen) return [];
     const { counts } = tally;
@@ -84,6 +84,7 @@ export function describeFamilies(
       {
         prefix,
         glob,
+        ...(tags && { tags }),
         db: tally.db,
         hits: counts.reads - unknown - misses,
         misses,

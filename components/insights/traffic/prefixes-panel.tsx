@@ -7,7 +7,7 @@ import { Segmented } from "@/components/ui/segmented";
 import { type Column, ROW_HEIGHT_PX, VirtualTable } from "@/components/ui/virtual-table";
 import { formatCount, formatLatency, formatSize } from "@/lib/format";
 import { CAUSE_WORDS, formatRatio, formatTtl, METHOD_LABELS } from "@/lib/insights/words";
-import { CAUSES, type PrefixTraffic, type Report, readsOf } from "@/lib/schemas/traffic";
+import { CAUSES, type PrefixTraffic, type Reads, type Report, readsOf } from "@/lib/schemas/traffic";
 import { PrefixDetail } from "./prefix-detail";
 
 const SHOWN_ROWS = 10.5;
@@ -19,7 +19,7 @@ const ORDERS = {
 };
 
 /** Hits, misses and what is unknown, in the colours that they have everywhere. */
-function ReadsBar({ row }: { row: PrefixTraffic }) {
+function ReadsBar({ row }: { row: Reads }) {
   const parts = [
     ["bg-hit", row.hits],
     ["bg-line-strong", row.unknown],
@@ -36,7 +36,12 @@ function ReadsBar({ row }: { row: PrefixTraffic }) {
 
 const dim = (text: string) => <span className="truncate text-muted">{text}</span>;
 const count = (value: number) => (value > 0 ? formatCount(value) : dim("0"));
-const figure = (id: string, width: number, cell: Column<PrefixTraffic>["cell"], wideOnly = true) => ({
+const figure = <Row,>(
+  id: string,
+  width: number,
+  cell: Column<Row>["cell"],
+  wideOnly = true,
+): Column<Row> => ({
   id,
   header: id,
   width: `${width}px`,
@@ -50,13 +55,9 @@ function mainCause({ causes, misses }: PrefixTraffic): string {
   return misses > 0 ? CAUSE_WORDS[cause].label : "";
 }
 
-const COLUMNS: Column<PrefixTraffic>[] = [
-  {
-    id: "prefix",
-    header: "Prefix",
-    width: "minmax(96px,2fr)",
-    cell: ({ prefix }) => <BytesText bytes={prefix} />,
-  },
+export type Traffic = Reads & Pick<PrefixTraffic, "writes" | "lostMs">;
+
+export const READ_COLUMNS: Column<Traffic>[] = [
   figure("Reads", 64, (row) => count(readsOf(row))),
   {
     id: "bar",
@@ -67,6 +68,27 @@ const COLUMNS: Column<PrefixTraffic>[] = [
   },
   figure("Hit ratio", 60, (row) => (readsOf(row) > 0 ? formatRatio(row) : dim("–")), false),
   figure("Misses", 56, ({ misses }) => count(misses), false),
+];
+export const WRITES_COLUMN = figure<Traffic>("Writes", 60, ({ writes }) => count(writes));
+export const TIME_LOST_COLUMN = figure<Traffic>(
+  "Time lost",
+  60,
+  ({ lostMs }) => (
+    <span className={cn(lostMs > 0 ? "font-medium" : "text-muted")}>
+      {lostMs > 0 ? formatLatency(lostMs) : "–"}
+    </span>
+  ),
+  false,
+);
+
+const COLUMNS: Column<PrefixTraffic>[] = [
+  {
+    id: "prefix",
+    header: "Prefix",
+    width: "minmax(96px,2fr)",
+    cell: ({ prefix }) => <BytesText bytes={prefix} />,
+  },
+  ...READ_COLUMNS,
   {
     id: "cause",
     header: "Mostly",
@@ -74,20 +96,11 @@ const COLUMNS: Column<PrefixTraffic>[] = [
     wideOnly: true,
     cell: (row) => dim(mainCause(row)),
   },
-  figure("Writes", 60, ({ writes }) => count(writes)),
+  WRITES_COLUMN,
   figure("TTL", 60, (row) => dim(formatTtl(row))),
   figure("Size", 56, ({ bytes }) => dim(bytes === null ? "–" : formatSize(bytes))),
   figure("Miss to fill", 68, ({ fillMs }) => dim(fillMs === null ? "–" : formatLatency(fillMs))),
-  figure(
-    "Time lost",
-    60,
-    ({ lostMs }) => (
-      <span className={cn(lostMs > 0 ? "font-medium" : "text-muted")}>
-        {lostMs > 0 ? formatLatency(lostMs) : "–"}
-      </span>
-    ),
-    false,
-  ),
+  TIME_LOST_COLUMN,
 ];
 
 export function PrefixesPanel({ report }: { report: Report }) {

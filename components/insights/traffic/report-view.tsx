@@ -6,6 +6,7 @@ import { MIN_READS, type Report, readsOf } from "@/lib/schemas/traffic";
 import { FindingsPanel } from "./findings-panel";
 import { Headline } from "./headline";
 import { PrefixesPanel } from "./prefixes-panel";
+import { TagsPanel } from "./tags-panel";
 
 export function ReportView({ report, isRecording }: { report: Report; isRecording: boolean }) {
   const { notes, partial, method, prefixes, sizing } = report;
@@ -30,6 +31,7 @@ export function ReportView({ report, isRecording }: { report: Report; isRecordin
       {!isDoubtful && leftOut}
       <FindingsPanel report={report} isRecording={isRecording} />
       {prefixes.length > 0 && <PrefixesPanel report={report} />}
+      <TagsPanel prefixes={prefixes} />
       {sizing && sizing.verdict !== "too-few-reads" && <SizingView sizing={sizing} />}
     </>
   );
