@@ -22,6 +22,8 @@ const REFERENCE = /\$\{([\w.]+)\}/g;
 const DOUBLE_QUOTED = /^"((?:[^"\\]|\\.)*)"(.*)$/s;
 const SINGLE_QUOTED = /^'([^']*)'(.*)$/s;
 
+export const NOT_UTF8 = "is not UTF-8. Save the file as UTF-8.";
+
 /** It never quotes the line, which may hold a secret. */
 export const brokenLine = (line: number, problem: string) =>
   new HotsetError("invalid", `Line ${line}: ${problem}`);
@@ -42,6 +44,8 @@ function unquote(raw: string, expand: Expand, fail: (problem: string) => Error):
   return inside.replace(/\\(.)|\$\{([\w.]+)\}/gs, (whole, escaped?: string, name = "") => {
     if (escaped === undefined) return expand(whole, name);
     const character = ESCAPES[escaped];
+    // In Shift JIS and its kin, half of a character can be a backslash.
+    if (character === undefined && inside.includes("\ufffd")) throw fail(NOT_UTF8);
     if (character === undefined)
       throw fail("has an unknown escape. Double the backslash, or use single quotes.");
     return character;

@@ -37,6 +37,7 @@ test.each([
   ["CRLF", Buffer.from(CLEAN.replaceAll("\n", "\r\n"))],
   ["UTF-16", Buffer.from(`\ufeff${CLEAN}`, "utf16le")],
   ["UTF-16 big-endian without a BOM", Buffer.from(CLEAN, "utf16le").swap16()],
+  ["full-width letters", Buffer.from(CLEAN.replace("prod", "ｐｒｏｄ"))],
   ["export", Buffer.from(CLEAN.replace(/^(?=.)/gm, "export "))],
   ["quotes and comments", Buffer.from(CLEAN.replace("s3cret", "'s3cret'  # rotated"))],
   ["references", Buffer.from(`ZONE=invalid\n${CLEAN.replace("cache.invalid", '"cache.${ZONE}"')}`)],
@@ -54,6 +55,7 @@ test.each([
   ["REDIS_URL=mysql://a:hunter2@db.invalid", /^Line 1: REDIS_URL/],
   ["REDIS_HOST=${NOT_SET}", /^Line 1: REDIS_HOST/],
   ["REDIS_PASSWORD=hunter2\ufffd", /^Line 1: .* not UTF-8/],
+  ['A="hunter2\ufffd\\\ufffd"', /^Line 1: .* not UTF-8/],
   [`A=hunter2\n${"A=${A}${A}\n".repeat(40)}`, /^Line \d+: .* too long/],
 ])("%j names its line and not its value", (text, message) => {
   expect(() => profileFromEnv(text)).toThrow(message);

@@ -3,7 +3,7 @@ import { formatSize } from "@/lib/format";
 import { type Environment, type Profile, profileSchema } from "@/lib/schemas/connection";
 import { parseOrExplain } from "@/lib/schemas/explain";
 import { DEFAULT_PORT, formatAddress, parseAddress } from "@/lib/targets/address";
-import { brokenLine, parseDotenv, type Variable } from "./dotenv";
+import { brokenLine, NOT_UTF8, parseDotenv, type Variable } from "./dotenv";
 
 export const MAX_ENV_BYTES = 256 * 1024;
 
@@ -25,7 +25,7 @@ class Env {
   get(name: string): string | undefined {
     const value = this.variables.get(name)?.value;
     if (value === undefined) return undefined;
-    if (value.includes("\ufffd")) throw this.wrong(name, "is not UTF-8. Save the file as UTF-8.");
+    if (value.includes("\ufffd")) throw this.wrong(name, NOT_UTF8);
     const literal = /^(?:(null|false|empty|true)|\((null|false|empty|true)\))$/i.exec(value);
     if (literal) return /true/i.test(value) ? "1" : "";
     return /^(["'])(.*)\1$/s.exec(value)?.[2] ?? value;
@@ -80,6 +80,7 @@ function readAddress(env: Env, url: ReturnType<typeof readUrl>) {
 export function profileFromEnv(text: string): Profile {
   requireEnvSize(text.length);
   const env = new Env(parseDotenv(text));
+  const stage = env.get("APP_ENV")?.normalize("NFKC").trim() ?? "";
   const url = readUrl(env);
   const defaultDb = url.db ?? env.number("REDIS_DB", 0);
   const cacheDb = url.db ?? env.number("REDIS_CACHE_DB", 1);
@@ -88,7 +89,7 @@ export function profileFromEnv(text: string): Profile {
   const appName = env.get("APP_NAME") ?? "laravel";
   return parseOrExplain(profileSchema, {
     name: (env.get("APP_NAME")?.trim() || "Laravel").slice(0, 100),
-    environment: ENVIRONMENTS.find(([pattern]) => pattern.test(env.get("APP_ENV") ?? ""))?.[1],
+    environment: ENVIRONMENTS.find(([pattern]) => pattern.test(stage))?.[1],
     target: {
       ...readAddress(env, url),
       db: defaultDb,
