@@ -44,6 +44,7 @@ export function ConnectionDialog({ id, initial, onSaved, onClose }: ConnectionDi
       const saved = await (id
         ? client.connections.update.mutate({ ...profile, id, keepSecrets })
         : client.connections.add.mutate({ ...profile, skipTest: true }));
+      queryClient.removeQueries(api.laravel.pathFilter());
       await queryClient.invalidateQueries(api.connections.pathFilter());
       return saved.id;
     },

@@ -60,12 +60,14 @@ export function LaravelPage() {
     <>
       <Toolbar>
         <PageTitle>Laravel</PageTitle>
-        <TabLinks
-          label="Laravel"
-          tabs={app ? TABS : []}
-          current={current.id}
-          hrefOf={(tab) => pageHref("/laravel", { tab, ...(chosenApp && { app: chosenApp }) })}
-        />
+        <div className="max-md:order-last max-md:w-full max-md:*:justify-between max-md:*:gap-0 max-md:[&_a]:px-1">
+          <TabLinks
+            label="Laravel"
+            tabs={app ? TABS : []}
+            current={current.id}
+            hrefOf={(tab) => pageHref("/laravel", { tab, ...(chosenApp && { app: chosenApp }) })}
+          />
+        </div>
         <div className="flex min-w-0 flex-1 basis-56 items-center justify-end gap-2">
           {app && apps.length === 1 && (
             <BytesText bytes={app.redis + app.cache} className="text-muted text-xs" />

@@ -40,8 +40,7 @@ export function ListTab<Row, Extra>(props: ListTabProps<Row, Extra>) {
   const table = useRef<HTMLDivElement>(null);
   const activeIndex = rows.findIndex(({ id }) => id === openId);
   const open = rows[activeIndex];
-  const skipped =
-    query.hasNextPage || query.isError ? pages.flatMap((page) => page.skipped).at(-1) : undefined;
+  const skipped = pages.flatMap((page) => page.skipped).at(-1);
 
   function withoutRows() {
     if (isSearching) return <Loading>Searching…</Loading>;

@@ -61,7 +61,7 @@ function SessionDetail({ session }: { session: Session }) {
             User {id}
           </Badge>
         ))}
-        {query.data?.state === "readable" && <Badge>Tokens masked</Badge>}
+        {query.data?.state === "readable" && <Badge className="max-md:hidden">Tokens masked</Badge>}
         <RemoveButton
           verbs={["Revoke", "Revoked"]}
           noun="session"

@@ -1,5 +1,7 @@
+import { useQuery } from "@tanstack/react-query";
 import {
   Activity,
+  Boxes,
   Flame,
   Gauge,
   KeyRound,
@@ -10,6 +12,9 @@ import {
   SquareTerminal,
   Timer,
 } from "lucide-react";
+import { useSelectedLayoutSegment } from "next/navigation";
+import { api } from "@/components/api";
+import { useScope } from "./use-connection";
 
 export interface PageLink {
   /** Below the connection. */
@@ -18,8 +23,7 @@ export interface PageLink {
   icon: LucideIcon;
 }
 
-/** The navigation and the palette both come from this list. */
-export const PAGES: PageLink[] = [
+const PAGES: PageLink[] = [
   { path: "", label: "Overview", icon: Gauge },
   { path: "/keys", label: "Keys", icon: KeyRound },
   { path: "/monitor", label: "Monitor", icon: Activity },
@@ -30,3 +34,13 @@ export const PAGES: PageLink[] = [
   { path: "/console", label: "Console", icon: SquareTerminal },
   { path: "/server", label: "Server", icon: Server },
 ];
+const LARAVEL: PageLink = { path: "/laravel", label: "Laravel", icon: Boxes };
+
+/** The navigation and the palette both come from this list. */
+export function usePages(): PageLink[] {
+  const { data: hasLaravel } = useQuery(
+    api.laravel.isPresent.queryOptions(useScope(), { staleTime: Number.POSITIVE_INFINITY }),
+  );
+  const isOnLaravel = useSelectedLayoutSegment() === "laravel";
+  return hasLaravel || isOnLaravel ? [...PAGES, LARAVEL] : PAGES;
+}

@@ -9,7 +9,7 @@ import { Button } from "@/components/ui/button";
 import { OVERLAY, SHEET } from "@/components/ui/dialog";
 import { Kbd } from "@/components/ui/kbd";
 import { useHotkey } from "@/components/ui/use-hotkey";
-import { PAGES } from "./pages";
+import { usePages } from "./pages";
 import { useConnections, usePageHref } from "./use-connection";
 
 const GROUP =
@@ -19,6 +19,7 @@ const ANY_KEY = "any-key";
 
 export function Palette() {
   const router = useRouter();
+  const pages = usePages();
   const pageHref = usePageHref();
   const { data: connections = [] } = useConnections();
   const [isOpen, setOpen] = useState(false);
@@ -70,7 +71,7 @@ export function Palette() {
         />
         <Command.List className={`max-h-96 overflow-y-auto p-2 ${GROUP}`}>
           <Command.Group heading="Pages">
-            {PAGES.map(({ label, icon, path }) => item(label, icon, pageHref(path)))}
+            {pages.map(({ label, icon, path }) => item(label, icon, pageHref(path)))}
           </Command.Group>
           <Command.Group heading="Connections">
             {connections.map(({ id, name }) => item(name, Database, `/${id}`))}

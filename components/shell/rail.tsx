@@ -3,12 +3,18 @@
 import Link from "next/link";
 import { useSelectedLayoutSegment } from "next/navigation";
 import { Logo } from "./logo";
-import { PAGES } from "./pages";
+import { usePages } from "./pages";
 import { usePageHref } from "./use-connection";
+
+/** A narrow screen has no room for all of them. */
+function reveal(link: HTMLElement | null): void {
+  link?.scrollIntoView({ block: "nearest", inline: "nearest" });
+}
 
 /** The pages: a rail at the left, or a bar at the bottom of a narrow screen. */
 export function Rail() {
   const current = useSelectedLayoutSegment() ?? "";
+  const pages = usePages();
   const pageHref = usePageHref();
   return (
     <nav
@@ -18,9 +24,10 @@ export function Rail() {
       <div className="mb-1.5 flex h-12 shrink-0 items-center px-2 max-md:hidden">
         <Logo />
       </div>
-      {PAGES.map(({ path, label, icon: Icon }) => (
+      {pages.map(({ path, label, icon: Icon }) => (
         <Link
           key={path}
+          ref={path.slice(1) === current ? reveal : undefined}
           href={pageHref(path)}
           prefetch={false}
           aria-current={path.slice(1) === current ? "page" : undefined}

@@ -28,7 +28,7 @@ export interface Tag {
   /** Of the live entries; null without MEMORY USAGE. */
   bytes: number | null;
   indexBytes: number | null;
-  /** Members that there was no room to check. The other figures leave them out. */
+  /** Members that there was no room to check, or on a node that is down. The other figures leave them out. */
   uncheckedMembers: number;
   /** Sets up to Laravel 9, a sorted set from 10. An upgraded app may have both. */
   layouts: ("set" | "zset")[];

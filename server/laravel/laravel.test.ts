@@ -234,6 +234,53 @@ test("a server without Laravel has no tags and no page", async () => {
   expect(await api.call("laravel.tags")).toEqual([]);
 });
 
+test("the navigation's question costs a few scans of the usual databases, once", async () => {
+  const redis = await startRedis();
+  await fillKeys(redis, 30_000, (at) => `other:${at}`);
+  const key = `${RECORDED[12].prefix}greeting`;
+  await redis.database(5).send(Buffer.from(key), ["SET", key, "i:1;"]);
+  const api = await startApp(redis.url);
+  const scans = async () =>
+    Number(/cmdstat_scan:calls=(\d+)/.exec(String(await redis.onEach("INFO", "commandstats")))?.[1]);
+  expect(await api.call("laravel.isPresent")).toBe(false);
+  const first = await scans();
+  expect(first).toBeLessThan(110);
+  expect(await api.call("laravel.isPresent")).toBe(false);
+  expect(await scans()).toBe(first);
+  expect(await api.call("laravel.isPresent", { db: 5 })).toBe(true);
+});
+
+test("with a shard down, lists say what they lack, and a flush fails without losing members", async () => {
+  const redis = await startRedis("sharded");
+  const database = redis.database(1);
+  const keyOf = (name: string) => Buffer.from(`app:${name}`);
+  const index = keyOf("tag:big:entries");
+  const members = Array.from({ length: 60 }, (_, at) => `${"ab".repeat(20)}:${at}`);
+  await database.send(index, ["ZADD", index, ...members.flatMap((member) => [-1, member])]);
+  for (const key of members.map(keyOf)) await database.send(key, ["SET", key, "i:1;"]);
+  const ownerOf = async (key: Buffer) => (await database.ownerOf(key)).address;
+  const [indexOwner, ...owners] = await Promise.all([index, ...members.map(keyOf)].map(ownerOf));
+  const down = redis.sandbox.servers.find(({ address }) => address !== indexOwner);
+  const lost = owners.filter((owner) => owner === down?.address).length;
+  const api = await startApp(redis.url);
+  await down?.kill();
+
+  const skipped = [{ node: down?.address }];
+  expect(await api.call("laravel.tagPage")).toMatchObject({
+    rows: [{ liveKeys: 60 - lost, deadMembers: 0, uncheckedMembers: lost }],
+    skipped,
+  });
+  expect(await api.call("laravel.entries")).toMatchObject({ rows: { length: 60 - lost }, skipped });
+  await expect(api.call("laravel.tags")).rejects.toThrow(down?.address);
+  for (const call of ["pruneTag", "flushTag"]) {
+    const { job } = await api.call<{ job: string }>(`laravel.${call}`, { name: "big", confirm });
+    const end = await api.jobEnd(job);
+    expect(end.state).toBe("failed");
+    expect(JSON.stringify(end)).toContain(down?.address);
+  }
+  expect(asNumber(await database.send(index, ["ZCARD", index]))).toBe(60);
+});
+
 test.each([8, 12] as const)("Insights groups Laravel %i by the app's names and tags", async (version) => {
   const redis = await startRedis();
   await loadRecorded(redis, version);
@@ -251,7 +298,10 @@ test.each([8, 12] as const)("Insights groups Laravel %i by the app's names and t
       glob: expect.stringMatching(/[0-9a-f]{40}:sku:\*$/),
     }),
   ];
-  expect((await api.jobEnd<Report>(job)).result?.prefixes).toEqual(expect.arrayContaining(wanted));
+  const { prefixes = [] } = (await api.jobEnd<Report>(job)).result ?? {};
+  expect(prefixes).toEqual(expect.arrayContaining(wanted));
+  // A look-up is TYPE and GET.
+  expect(prefixes.filter(({ tags }) => tags?.includes("tenant:7"))).toMatchObject([{ hits: 2 }]);
   expect(await api.job("memory.analyze", { db: 1 })).toMatchObject({
     prefixes: expect.arrayContaining(wanted),
   });

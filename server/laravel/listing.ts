@@ -1,12 +1,13 @@
 import { toBytes } from "@/lib/bytes";
 import { HotsetError } from "@/lib/errors";
 import { escapeGlob } from "@/lib/glob";
-import type { KeyFacts } from "@/lib/schemas/keys";
+import type { KeyFacts, SkippedNode } from "@/lib/schemas/keys";
 import type { Page } from "@/lib/schemas/laravel";
 import { KEYS_PER_PIPELINE } from "@/server/bulk/selection-walk";
 import { sendEach, type Unit } from "@/server/bulk/send-each";
 import { bufferOf } from "@/server/key-detail/handle";
 import { describeKeys } from "@/server/keys/describe";
+import { isNodeFailure } from "@/server/keys/scan-node";
 import { searchKeys } from "@/server/keys/search";
 import type { Database } from "@/server/redis/database";
 import { asNumber, type Reply } from "@/server/redis/reply";
@@ -20,6 +21,10 @@ export const containing = (text = "") => (text === "" ? "*" : `*${escapeGlob(tex
 
 export function* chunks<T>(items: readonly T[], size = KEYS_PER_PIPELINE): Generator<T[]> {
   for (let at = 0; at < items.length; at += size) yield items.slice(at, at + size);
+}
+
+function noteSkipped(skipped: SkippedNode[], one: SkippedNode): void {
+  if (!skipped.some(({ node }) => node === one.node)) skipped.push(one);
 }
 
 /** Keys to scan for, and how they become rows. */
@@ -39,7 +44,7 @@ export async function pageOver<Row>(
 ): Promise<Page<Row>> {
   const [, first, inner] = /^(\d):(.*)$/s.exec(cursor ?? "0:") ?? [];
   if (first === undefined) throw new HotsetError("invalid", "The cursor is not one that this list gave.");
-  const page: Page<Row> = { rows: [], cursor: null, skipped: [] };
+  const page: Page<Row> = { rows: [], cursor: null, skipped: site.skipped ?? [] };
   for (const [at, { space, glob, type, toRows }] of sources.entries()) {
     if (at < Number(first)) continue;
     const found = await searchKeys(space.database, {
@@ -51,7 +56,7 @@ export async function pageOver<Row>(
       paced: site.paced,
     });
     for (const keys of chunks(found.keys.map(bufferOf))) page.rows.push(...(await toRows(keys)));
-    page.skipped.push(...found.skipped);
+    for (const node of found.skipped) noteSkipped(page.skipped, node);
     if (found.cursor !== null) return { ...page, cursor: `${at}:${found.cursor}` };
   }
   return page;
@@ -65,7 +70,7 @@ export async function describe(site: Site, { database }: Space, keys: Buffer[]) 
     .map((one): Omit<KeyFacts, "key"> & { key: Buffer } => ({ ...one, key: bufferOf(one.key) }));
 }
 
-/** As `sendEach`, but a node that fails is an error: a count must not be short in silence. */
+/** As `sendEach`, but a node that fails is noted on the site, or else an error: a count must not be short in silence. */
 export async function ask<T extends Unit>(
   site: Site,
   database: Database,
@@ -76,8 +81,13 @@ export async function ask<T extends Unit>(
   const pace = { paced: site.paced, signal: signal ?? new AbortController().signal };
   for (const some of chunks(units)) {
     for (const [unit, outcome] of await sendEach(database, some, pace)) {
-      if (outcome instanceof HotsetError) throw outcome;
-      answers.push([unit, outcome]);
+      if (!(outcome instanceof HotsetError)) answers.push([unit, outcome]);
+      else if (!site.skipped || !isNodeFailure(outcome)) throw outcome;
+      else
+        noteSkipped(site.skipped, {
+          node: (await database.ownerOf(unit.key)).address,
+          message: outcome.message,
+        });
     }
   }
   return answers;

@@ -3,6 +3,7 @@ import type { Unavailable } from "@/lib/capabilities";
 import { HotsetError } from "@/lib/errors";
 import type { App } from "@/lib/laravel/apps";
 import { NATIVE_SESSION_PREFIX } from "@/lib/laravel/names";
+import type { SkippedNode } from "@/lib/schemas/keys";
 import type { Connection } from "@/server/connections/connection";
 import { isPaced } from "@/server/keys/scan-pace";
 import type { Database } from "@/server/redis/database";
@@ -48,6 +49,8 @@ export interface Site {
   direct: Space;
   unavailable: Unavailable;
   paced: boolean;
+  /** Only for lists, which can say what they lack: nodes that failed are noted here instead of thrown. */
+  skipped?: SkippedNode[];
 }
 
 export async function siteOf(connection: Connection, app: App): Promise<Site> {

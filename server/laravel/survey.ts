@@ -11,6 +11,8 @@ import { asText } from "@/server/redis/reply";
 // Finds Laravel apps by key names alone. Plain SCAN counts as no hit, and makes no key recently used.
 
 const MAX_DATABASES = 16;
+/** Where Laravel keeps things unless it is told otherwise. */
+const USUAL_DATABASES = [0, 1];
 /** For each database. */
 const SAMPLE_KEYS = 2000;
 const MAX_NAME_BYTES = 512;
@@ -31,7 +33,7 @@ async function databasesToSample(database: Database, settings?: LaravelSettings)
     ),
   );
   const held = answers.flatMap((answer) =>
-    answer.status === "fulfilled" ? [...answer.value.keys()] : [0, 1],
+    answer.status === "fulfilled" ? [...answer.value.keys()] : USUAL_DATABASES,
   );
   return [...new Set([...named, ...held])].slice(0, MAX_DATABASES);
 }
@@ -54,13 +56,14 @@ async function sampleNames(database: Database, paced: boolean, isDeep: boolean) 
   return names;
 }
 
-async function survey(connection: Connection, isDeep: boolean): Promise<App[]> {
+async function survey(connection: Connection, isDeep: boolean, only?: number[]): Promise<App[]> {
   const database = await connection.database();
   const { laravel } = connection.profile;
   const oneDb = { defaultDb: 0, cacheDb: 0, sessionDb: 0, lockDb: 0 };
   const settings = laravel && { ...laravel, ...(!database.deployment.hasDatabases && oneDb) };
   const sample = new Map<number, string[]>();
   for (const db of await databasesToSample(database, settings)) {
+    if (only && !only.includes(db)) continue;
     try {
       sample.set(db, await sampleNames(new Database(database.deployment, db), isPaced(connection), isDeep));
     } catch (error) {
@@ -99,4 +102,26 @@ export function currentApps(connection: Connection): Promise<App[]> {
     connection,
     survey(connection, false).then((apps) => (apps[0]?.hasTags ? apps : survey(connection, true))),
   );
+}
+
+type Glances = Map<number, { atMs: number; isThere: Promise<boolean> }>;
+const glances = new WeakMap<Connection, Glances>();
+
+/**
+ * Every page asks this, whether or not its user cares for Laravel. So it samples three databases at most,
+ * each of which costs the server a connection, and all tabs share one answer for a minute.
+ */
+export async function hasLaravel(connection: Connection, db = connection.profile.target.db) {
+  if (connection.profile.laravel) return true;
+  const known: Glances = glances.get(connection) ?? new Map();
+  glances.set(connection, known);
+  for (const [old, { atMs }] of known) if (Date.now() - atMs >= MAX_AGE_MS) known.delete(old);
+  let glance = known.get(db);
+  if (!glance) {
+    const isThere = survey(connection, false, [db, ...USUAL_DATABASES]).then((apps) => apps.length > 0);
+    isThere.catch(() => known.delete(db));
+    glance = { atMs: Date.now(), isThere };
+    known.set(db, glance);
+  }
+  return glance.isThere;
 }

@@ -107,10 +107,11 @@ export async function* membersOf(
         }));
       if (units.length === 0) break;
       const members: Member[] = [];
+      // An index that gives no answer is not asked again.
+      cursors.clear();
       for (const [{ index }, [, reply]] of await ask(site, site.cache.database, units, signal)) {
         const [cursor, list] = asArray(reply);
-        if (asText(cursor) === "0") cursors.delete(index);
-        else cursors.set(index, asText(cursor));
+        if (asText(cursor) !== "0") cursors.set(index, asText(cursor));
         const words = asArray(list);
         for (let at = 0; at < words.length; at += index.layout === "set" ? 1 : 2) {
           const member = asBuffer(words[at]);
@@ -124,13 +125,19 @@ export async function* membersOf(
   }
 }
 
-/** Each key's memory: null where it is gone, and 0 where that cannot be asked. None becomes recently used. */
-export async function sizesOf(site: Site, items: readonly { key: Buffer }[]): Promise<(number | null)[]> {
+/**
+ * Each key's memory: null where it is gone, 0 where that cannot be asked, and undefined on a skipped node.
+ * None becomes recently used.
+ */
+export async function sizesOf(site: Site, items: readonly { key: Buffer }[]) {
   const canMeasure = !site.unavailable["MEMORY USAGE"];
   const units = items.map(
     ({ key }): Unit => (canMeasure ? { key, commands: [["MEMORY", "USAGE", key]] } : lookUp(key)),
   );
-  return (await ask(site, site.cache.database, units)).map(([, [reply]]) => {
+  const answers = new Map(await ask(site, site.cache.database, units));
+  return units.map((unit) => {
+    const [reply] = answers.get(unit) ?? [];
+    if (reply === undefined) return undefined;
     if (!canMeasure) return asText(reply) === "none" ? null : 0;
     return unwrap(reply) === null ? null : asNumber(reply);
   });

@@ -34,7 +34,7 @@ async function measureTags(
   const counts = new Map(
     names.map((name) => [
       name,
-      { live: 0, dead: 0, bytes: 0, indexBytes: 0, size: 0, checked: 0, isSorted: false },
+      { live: 0, dead: 0, bytes: 0, indexBytes: 0, size: 0, checked: 0, unreached: 0, isSorted: false },
     ]),
   );
   for (const [at, { tag, size, layout }] of indexes.entries()) {
@@ -50,9 +50,13 @@ async function measureTags(
   for await (const members of membersOf(site, indexes, { signal, wantsMore })) {
     const sizes = await sizesOf(site, members);
     for (const [at, member] of members.entries()) {
-      const [count, bytes = null] = [counts.get(member.index.tag), sizes[at]];
+      const [count, bytes] = [counts.get(member.index.tag), sizes[at]];
       if (!count) continue;
       count.checked++;
+      if (bytes === undefined) {
+        count.unreached++;
+        continue;
+      }
       const id = `${member.index.tag}\0${member.key.toString("latin1")}`;
       if (bytes !== null && seen.has(id)) continue;
       if (bytes !== null && seen.size < MAX_REMEMBERED_MEMBERS) seen.add(id);
@@ -65,13 +69,13 @@ async function measureTags(
   const canMeasure = !site.unavailable["MEMORY USAGE"];
   return [...counts]
     .filter(([name, { isSorted }]) => isSorted || ids.has(name))
-    .map(([name, { live, dead, bytes, indexBytes, size, checked, isSorted }]) => ({
+    .map(([name, { live, dead, bytes, indexBytes, size, checked, unreached, isSorted }]) => ({
       name,
       liveKeys: live,
       deadMembers: dead,
       bytes: canMeasure ? bytes : null,
       indexBytes: canMeasure ? indexBytes : null,
-      uncheckedMembers: checked < maxChecks ? 0 : Math.max(0, size - checked),
+      uncheckedMembers: unreached + (checked < maxChecks ? 0 : Math.max(0, size - checked)),
       layouts: [...(ids.has(name) ? (["set"] as const) : []), ...(isSorted ? (["zset"] as const) : [])],
     }));
 }

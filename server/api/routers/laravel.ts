@@ -9,7 +9,7 @@ import { pageOfLocks, releaseLock } from "@/server/laravel/locks";
 import { pageOfJobs, pageOfQueues } from "@/server/laravel/queues";
 import { countSessions, pageOfSessions, readSession, revokeSession } from "@/server/laravel/sessions";
 import { chooseApps, likelyApps, openSite, siteOf } from "@/server/laravel/site";
-import { currentApps, knownApps } from "@/server/laravel/survey";
+import { currentApps, hasLaravel } from "@/server/laravel/survey";
 import { flushWork, pruneWork } from "@/server/laravel/tag-changes";
 import { allTags, pageOfTags, previewTag } from "@/server/laravel/tags";
 
@@ -19,7 +19,9 @@ const look = appCall
   .meta({ harmless: true })
   .use(async ({ ctx, input, next }) => next({ ctx: { site: await openSite(ctx.connection, input, false) } }));
 
-const list = look.input(z.object({ filter: z.string().max(512).default(""), cursor: z.string().nullish() }));
+const list = look
+  .input(z.object({ filter: z.string().max(512).default(""), cursor: z.string().nullish() }))
+  .use(({ ctx, next }) => next({ ctx: { site: { ...ctx.site, skipped: [] } } }));
 
 const change = (action: string) =>
   appCall
@@ -37,10 +39,7 @@ export const laravelRouter = router({
   /** For the navigation. */
   isPresent: connectionCall
     .meta({ harmless: true })
-    .query(
-      async ({ ctx }) =>
-        Boolean(ctx.connection.profile.laravel) || (await knownApps(ctx.connection)).length > 0,
-    ),
+    .query(({ ctx, input }) => hasLaravel(ctx.connection, input.db)),
 
   apps: connectionCall.meta({ harmless: true }).query(async ({ ctx, input }) => {
     const apps = await currentApps(ctx.connection);
