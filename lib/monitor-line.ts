@@ -1,4 +1,5 @@
-import { escapeBytes, fromBytes } from "./bytes";
+import { type Bytes, escapeBytes, fromBytes } from "./bytes";
+import { KeyPrefix } from "./key-prefix";
 import type { MonitorRow } from "./schemas/monitor";
 
 // The format of `redis-cli monitor`. It has no way to show a cut, so those follow Redis's slow log.
@@ -10,8 +11,12 @@ export function lineHead(atUs: number, db: number, source: string): string {
   return `${Math.floor(atUs / 1e6)}.${String(atUs % 1e6).padStart(6, "0")} [${db} ${source}]`;
 }
 
-export function formatMonitorLine(row: MonitorRow): string {
-  const words = [row.command, ...row.args].map((word, position) => {
+/** The arguments as Redis got them. */
+export const wholeArgs = ({ args, keys }: MonitorRow, prefix: KeyPrefix): Bytes[] =>
+  args.map((arg, at) => (prefix.isSet && keys.includes(at) ? prefix.show(arg) : arg));
+
+export function formatMonitorLine(row: MonitorRow, prefix = KeyPrefix.NONE): string {
+  const words = [row.command, ...wholeArgs(row, prefix)].map((word, position) => {
     const cut = row.cut?.find(({ at }) => at === position - 1);
     return ` "${escapeBytes(fromBytes(word))}${cut ? cutNote(cut.bytes - cut.keptBytes) : ""}"`;
   });

@@ -2,7 +2,7 @@
 
 import { useMutation } from "@tanstack/react-query";
 import { api, apiUrl } from "@/components/api";
-import { useScope } from "@/components/shell/use-connection";
+import { useKeyPrefix, useScope } from "@/components/shell/use-connection";
 import { ConfirmDialog } from "@/components/ui/confirm-dialog";
 import { Notice } from "@/components/ui/notice";
 import { formatCount, formatSize, plural } from "@/lib/format";
@@ -30,6 +30,7 @@ export function ExportDialog({ selection, onClose }: { selection: KeySelection; 
       },
     }),
   );
+  const prefix = useKeyPrefix();
   if (start.data) {
     return (
       <JobDialog
@@ -61,7 +62,10 @@ export function ExportDialog({ selection, onClose }: { selection: KeySelection; 
           NO-TOUCH (Redis 7.2) would prevent that, but is not available here.
         </Notice>
       )}
-      <p className="text-muted text-xs">Saves values and remaining TTLs as JSON Lines, which Import reads.</p>
+      <p className="text-muted text-xs">
+        Saves values and remaining TTLs as JSON Lines, which Import reads.
+        {prefix.isSet && " Names are saved without the prefix."}
+      </p>
     </ConfirmDialog>
   );
 }

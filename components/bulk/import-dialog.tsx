@@ -5,6 +5,7 @@ import { useState } from "react";
 import { toast } from "sonner";
 import { client, fetchRoute, problemOf } from "@/components/api";
 import { ConfirmWrite } from "@/components/shell/confirm-write";
+import { PrefixNote } from "@/components/shell/prefix-note";
 import { useScope } from "@/components/shell/use-connection";
 import { Field } from "@/components/ui/inputs";
 import { Segmented } from "@/components/ui/segmented";
@@ -75,6 +76,7 @@ export function ImportDialog({ onChanged, onClose }: { onChanged: () => void; on
           className="w-full min-w-0 rounded-md border border-line-strong border-dashed p-3 text-muted file:mr-3 file:h-7 file:rounded-md file:bg-hover file:px-2.5 file:font-medium file:text-ink"
         />
       </Field>
+      <PrefixNote>Every name in the file gets the prefix</PrefixNote>
       <div className="flex flex-col items-start gap-1">
         <span className="font-medium text-xs">Existing keys</span>
         <Segmented

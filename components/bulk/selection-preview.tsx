@@ -1,4 +1,5 @@
 import { LoaderCircle } from "lucide-react";
+import { PrefixNote } from "@/components/shell/prefix-note";
 import { BytesText } from "@/components/ui/bytes-text";
 import { Notice } from "@/components/ui/notice";
 import { type Bytes, bytesId, displayBytes } from "@/lib/bytes";
@@ -50,6 +51,7 @@ export function SelectionPreview({ preview }: { preview: Preview }) {
           </span>
         )}
       </p>
+      <PrefixNote>Only keys with the prefix</PrefixNote>
       {sample.length > 0 && (
         <ul aria-label="Sample" className="shrink-0 rounded-md border px-2 py-1.5 text-xs leading-5">
           {sample.map((key) => (

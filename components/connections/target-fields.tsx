@@ -81,7 +81,14 @@ export function TargetFields(props: DraftProps) {
         </Field>
         <SecretField {...props} field="password" label="Password" />
       </div>
-      <Field label="Key prefix">
+      <Field
+        label="Key prefix"
+        hint={
+          draft.prefix
+            ? 'Hidden in names and added on writes. Other keys are out of reach. For bytes, use quotes: "\\xac".'
+            : undefined
+        }
+      >
         <Input
           className="font-mono placeholder:font-sans"
           placeholder="None. What your client puts before every key"

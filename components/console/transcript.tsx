@@ -2,6 +2,7 @@
 
 import { LoaderCircle, SquareTerminal } from "lucide-react";
 import { useLayoutEffect, useRef } from "react";
+import { useKeyPrefix } from "@/components/shell/use-connection";
 import { EmptyState } from "@/components/ui/empty-state";
 import { plural } from "@/lib/format";
 import { EntryView } from "./entry-view";
@@ -9,6 +10,7 @@ import type { TabState } from "./tab";
 
 export function Transcript({ state, showsNodes }: { state: TabState; showsNodes: boolean }) {
   const { entries, dropped, running } = state;
+  const prefix = useKeyPrefix();
   const scroller = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => {
     if (entries.length > 0 || running) scroller.current?.scrollTo({ top: scroller.current.scrollHeight });
@@ -26,6 +28,7 @@ export function Transcript({ state, showsNodes }: { state: TabState; showsNodes:
         <EmptyState icon={SquareTerminal} title="Type a command, as in redis-cli">
           This tab has a connection of its own, so SELECT, MULTI and blocking commands affect nothing else.
           Dangerous commands ask first.
+          {prefix.isSet && " Type keys without the connection's prefix: it is added for you."}
         </EmptyState>
       )}
       {dropped > 0 && (

@@ -1,4 +1,5 @@
 import { useMemo } from "react";
+import { useKeyPrefix } from "@/components/shell/use-connection";
 import { Button } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { Loading, ProblemState } from "@/components/ui/query-boundary";
@@ -26,6 +27,7 @@ interface KeyListProps extends ViewProps {
 
 export function KeyList({ search, revision, url, table, moves }: KeyListProps) {
   const list = useKeyList(search, revision);
+  const prefix = useKeyPrefix();
   const { last, problem, isComplete, isSearching, skipped } = list;
   const rows = useMemo(() => moves.reduce(applyMove, list.rows), [list.rows, moves]);
   if (!last) return problem ? <ProblemState problem={problem} onRetry={list.resume} /> : <Loading />;
@@ -33,7 +35,7 @@ export function KeyList({ search, revision, url, table, moves }: KeyListProps) {
   const found = countOf(rows.length, search);
   const share = `${formatPercent(last.progress, 0)} of ${last.totalKeys === null ? "the" : formatCount(last.totalKeys)} keys`;
   const soFar =
-    isFiltered(search) || last.totalKeys === null
+    isFiltered(search) || prefix.isSet || last.totalKeys === null
       ? `${found} in ${share}`
       : `${formatCount(rows.length)} of ${countOf(last.totalKeys, search)}`;
 

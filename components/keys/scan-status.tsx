@@ -1,6 +1,6 @@
 import { KeyRound, SearchX } from "lucide-react";
 import type { ReactNode } from "react";
-import { useConnection } from "@/components/shell/use-connection";
+import { useConnection, useEmptyTitle } from "@/components/shell/use-connection";
 import { Button } from "@/components/ui/button";
 import { EmptyState } from "@/components/ui/empty-state";
 import { JobProgress } from "@/components/ui/job-progress";
@@ -76,6 +76,7 @@ interface NoKeysProps {
 }
 
 export function NoKeys({ search, isComplete, url }: NoKeysProps) {
+  const emptyTitle = useEmptyTitle();
   if (!isComplete) {
     return (
       <EmptyState icon={SearchX} title="Nothing found so far">
@@ -86,7 +87,7 @@ export function NoKeys({ search, isComplete, url }: NoKeysProps) {
   if (search.isExact) return <EmptyState icon={SearchX} title="No key has this name any more" />;
   if (!isFiltered(search)) {
     return (
-      <EmptyState icon={KeyRound} title="This database is empty">
+      <EmptyState icon={KeyRound} title={emptyTitle}>
         Add a key, import a file, or choose another database in the header.
       </EmptyState>
     );

@@ -1,7 +1,7 @@
 import { keepPreviousData, useInfiniteQuery } from "@tanstack/react-query";
 import { useEffect, useMemo, useState } from "react";
 import { client, type Outputs, problemOf } from "@/components/api";
-import { useScope } from "@/components/shell/use-connection";
+import { useKeyPrefix, useScope } from "@/components/shell/use-connection";
 import { type KeyRow, keyRow, sortByName } from "./rows";
 import { isFiltered, type Search } from "./use-search";
 
@@ -60,7 +60,8 @@ export function useKeyList(search: Search, revision: number) {
   const isStopped = stoppedId === id;
   const last = pages?.at(-1);
   // Listing ahead is pointless where it is known that the list cannot be completed.
-  const unasked = !isFiltered(search) && (last?.totalKeys ?? 0) > UNASKED_KEYS ? 0 : UNASKED_KEYS;
+  const listsAll = !useKeyPrefix().isSet && !isFiltered(search);
+  const unasked = listsAll && (last?.totalKeys ?? 0) > UNASKED_KEYS ? 0 : UNASKED_KEYS;
   const wanted = Math.min(MAX_LISTED_KEYS, Math.max(unasked, scrolledTo + ROWS_AHEAD));
   const goesOn = hasNextPage && !error && !isStopped && !isPlaceholderData && rows.length < wanted;
   const pageCount = pages?.length;

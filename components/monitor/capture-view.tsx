@@ -1,6 +1,7 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { useId } from "react";
 import { fetchRoute } from "@/components/api";
+import { useConnection } from "@/components/shell/use-connection";
 import { Notice } from "@/components/ui/notice";
 import { QueryBoundary } from "@/components/ui/query-boundary";
 import { VirtualTable } from "@/components/ui/virtual-table";
@@ -22,12 +23,13 @@ function describeMalformed({ count, first }: MalformedLines): string {
 
 /** A file in the place of live traffic. The server keeps nothing of it. */
 export function CaptureView({ file, filters }: { file: File; filters: FilterState }) {
+  const { id } = useConnection();
   const query = useQuery({
     queryKey: ["monitor-capture", useId(), filters.query],
     async queryFn({ signal }): Promise<CaptureFrame> {
       await new Promise((resolve) => setTimeout(resolve, TYPING_PAUSE_MS));
       const init = { method: "POST", body: file, signal };
-      return (await fetchRoute(`monitor/capture?${filters.query}`, init)).json();
+      return (await fetchRoute(`monitor/capture?connection=${id}&${filters.query}`, init)).json();
     },
     placeholderData: keepPreviousData,
     staleTime: Number.POSITIVE_INFINITY,

@@ -1,7 +1,7 @@
 import { CircleDot, Download, Eraser, Play, Rows3, Square } from "lucide-react";
 import { toast } from "sonner";
 import { apiUrl } from "@/components/api";
-import { useConnection } from "@/components/shell/use-connection";
+import { useConnection, useKeyPrefix } from "@/components/shell/use-connection";
 import { Badge } from "@/components/ui/badge";
 import { Button } from "@/components/ui/button";
 import { downloadFile } from "@/components/ui/download";
@@ -17,8 +17,9 @@ const TIME_LIMITS = [10, 60, DEFAULT_MONITOR_SECONDS, 900, MAX_MONITOR_SECONDS];
 const RECORDING_SECONDS = [10, 30, 60];
 
 function DownloadMenu({ monitor: { tail, status, capturePath } }: { monitor: Monitor }) {
+  const prefix = useKeyPrefix();
   function saveRows() {
-    const lines = tail.entries.map(({ row, note }) => (row ? formatMonitorLine(row) : `# ${note}\n`));
+    const lines = tail.entries.map(({ row, note }) => (row ? formatMonitorLine(row, prefix) : `# ${note}\n`));
     downloadFile(captureFileName(Date.now()), ["OK\n", ...lines]);
   }
   function record(seconds: number) {

@@ -2,6 +2,7 @@ import { ArrowUpRight, Copy, X } from "lucide-react";
 import Link from "next/link";
 import { memo, useState } from "react";
 import { useKeyHref } from "@/components/keys/use-key-href";
+import { useKeyPrefix } from "@/components/shell/use-connection";
 import { Badge } from "@/components/ui/badge";
 import { Button, buttonClass } from "@/components/ui/button";
 import { BytesText } from "@/components/ui/bytes-text";
@@ -12,6 +13,7 @@ import { useHotkey } from "@/components/ui/use-hotkey";
 import { ValueView } from "@/components/values/value-view";
 import { fromBytes } from "@/lib/bytes";
 import { formatSize, plural } from "@/lib/format";
+import { wholeArgs } from "@/lib/monitor-line";
 import { quoteCommand } from "@/lib/redis-cli/quoting";
 import type { MonitorRow } from "@/lib/schemas/monitor";
 import { formatTime } from "./columns";
@@ -30,6 +32,7 @@ function likelyValue({ args, keys }: MonitorRow): number {
 export const RowDetail = memo(function RowDetail({ row, onClose }: { row: MonitorRow; onClose: () => void }) {
   const [chosen, setChosen] = useState(() => likelyValue(row));
   const keyHref = useKeyHref();
+  const prefix = useKeyPrefix();
   useHotkey("Escape", onClose);
   const { args, keys } = row;
   const cutOf = (position: number) => row.cut?.find(({ at }) => at === position);
@@ -55,7 +58,7 @@ export const RowDetail = memo(function RowDetail({ row, onClose }: { row: Monito
           label="Copy for redis-cli"
           className="ml-auto"
           offReason={row.cut || row.omittedArgs ? "Only a part of this command was kept." : null}
-          onClick={() => copyText(quoteCommand([row.command, ...args]))}
+          onClick={() => copyText(quoteCommand([row.command, ...wholeArgs(row, prefix)]))}
         />
         <Button variant="ghost" icon={X} label="Close" onClick={onClose} />
       </div>

@@ -3,7 +3,7 @@
 import { KeyRound, Send, X } from "lucide-react";
 import Link from "next/link";
 import { useKeyHref } from "@/components/keys/use-key-href";
-import { useConnection } from "@/components/shell/use-connection";
+import { useConnection, useKeyPrefix } from "@/components/shell/use-connection";
 import { Button, buttonClass } from "@/components/ui/button";
 import { BytesText } from "@/components/ui/bytes-text";
 import { Notice } from "@/components/ui/notice";
@@ -27,7 +27,7 @@ export function MessageDetail({ row, onPublish, onClose }: MessageDetailProps) {
   const { at, channel, message, node, pattern, shard = false, messageBytes, channelBytes } = row;
   const { readOnly } = useConnection();
   const keyHref = useKeyHref();
-  const about = keyOfEvent(row);
+  const about = keyOfEvent(row, useKeyPrefix());
   const size = fromBytes(message).length;
   // A text field would turn a carriage return into a line feed.
   const text =

@@ -1,4 +1,5 @@
 import { type Bytes, displayBytes } from "@/lib/bytes";
+import { KeyPrefix } from "@/lib/key-prefix";
 import type { MessageRow } from "@/lib/schemas/pubsub";
 
 type Entry = { row: MessageRow; note?: undefined } | { row?: undefined; note: string };
@@ -24,9 +25,10 @@ export function messageLines(entries: readonly Entry[]): string[] {
   );
 }
 
-/** The key that a key event is about. */
-export function keyOfEvent(row: MessageRow): { key: Bytes; db: number } | null {
+/** The key that a key event is about. Only its channel still has the key prefix. */
+export function keyOfEvent(row: MessageRow, prefix = KeyPrefix.NONE): { key: Bytes; db: number } | null {
   if (typeof row.channel !== "string" || row.messageBytes || row.channelBytes) return null;
   const [, form, db, rest = ""] = /^__key(event|space)@(\d+)__:(.*)$/s.exec(row.channel) ?? [];
-  return form ? { key: form === "event" ? row.message : rest, db: Number(db) } : null;
+  const key = form === "event" ? row.message : prefix.hide(rest);
+  return form && key !== null ? { key, db: Number(db) } : null;
 }

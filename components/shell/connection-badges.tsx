@@ -1,6 +1,7 @@
-import { Lock } from "lucide-react";
+import { Lock, TextCursorInput } from "lucide-react";
 import { Badge, type Tone } from "@/components/ui/badge";
 import { cn } from "@/components/ui/cn";
+import { displayBytes } from "@/lib/bytes";
 import type { Environment } from "@/lib/schemas/connection";
 import type { Vitals } from "@/lib/schemas/metrics";
 import type { ConnectionSummary } from "./use-connection";
@@ -12,13 +13,25 @@ const ENVIRONMENT_TONES: Record<Environment, Tone> = {
 };
 
 export function ConnectionBadges({
-  connection: { environment, readOnly },
+  connection: { environment, readOnly, prefix },
 }: {
   connection: ConnectionSummary;
 }) {
   return (
     <>
       {environment && <Badge tone={ENVIRONMENT_TONES[environment]}>{environment}</Badge>}
+      {prefix !== "" && (
+        <Badge
+          tone="accent"
+          title={`Key prefix ${displayBytes(prefix)}\nOnly keys that begin with it are shown and changed, and their names appear without it. Server figures and the databases' key counts cover all keys.`}
+        >
+          <TextCursorInput />
+          <span className="sr-only">Key prefix</span>
+          <span className="max-w-40 overflow-hidden text-ellipsis whitespace-pre font-mono max-md:sr-only">
+            {displayBytes(prefix)}
+          </span>
+        </Badge>
+      )}
       {readOnly && (
         <Badge title={readOnly}>
           <Lock />

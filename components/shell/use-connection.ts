@@ -1,7 +1,8 @@
 import { useQuery } from "@tanstack/react-query";
-import { createContext, use } from "react";
+import { createContext, use, useMemo } from "react";
 import { api, type Outputs } from "@/components/api";
 import type { ProbedCommand } from "@/lib/capabilities";
+import { KeyPrefix } from "@/lib/key-prefix";
 
 export type ConnectionSummary = Outputs["connections"]["list"][number];
 
@@ -16,6 +17,17 @@ function useCurrent() {
 /** `readOnly` holds the reason why writes are off, ready for a button's `offReason`. */
 export function useConnection(): ConnectionSummary {
   return useCurrent().connection;
+}
+
+/** The server adds and hides it. A page needs it only to say so, or to spell a name for another tool. */
+export function useKeyPrefix(): KeyPrefix {
+  const { prefix } = useConnection();
+  return useMemo(() => new KeyPrefix(prefix), [prefix]);
+}
+
+/** The title for a view that found no keys at all. */
+export function useEmptyTitle(): string {
+  return useKeyPrefix().isSet ? "No key here has this connection's prefix" : "This database is empty";
 }
 
 /** The input that calls about the current database share: `{ ...scope, key }`. */

@@ -58,8 +58,9 @@ export function formatChange(before: number, after: number): string {
 }
 
 /** Hotset's ratio less the server's, before any misses were taken over from the server's counter. */
-export function differenceFromServer({ hits, misses, unknown, allottedMisses, server, method }: Report) {
-  if (!server || method === "scan" || server.hits + server.misses === 0) return null;
+export function differenceFromServer(report: Report) {
+  const { hits, misses, unknown, allottedMisses, server, method, outsideCommands } = report;
+  if (!server || outsideCommands || method === "scan" || server.hits + server.misses === 0) return null;
   const own = ratioOf({ hits: hits + allottedMisses, misses: misses - allottedMisses, unknown });
   return own === null ? null : formatChange(server.hits / (server.hits + server.misses), own);
 }

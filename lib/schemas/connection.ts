@@ -36,7 +36,7 @@ const targetFields = z.object({
   password: text(8192),
   /** How another client would have read the login in the URL that this came from. Named when it is refused. */
   otherReadings: z.array(z.enum(READINGS)).max(READINGS.length).default([]),
-  /** What the application's client puts before every key. */
+  /** What the application's client puts before every key. In double quotes it takes redis-cli's escapes. */
   prefix: text(1024),
   ring: z.enum(RINGS).default("hashring"),
   /** One for each shard, or none for equal shares. */

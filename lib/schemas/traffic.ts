@@ -99,6 +99,8 @@ export const reportSchema = z.object({
   allottedMisses: count,
   /** The growth of the server's own counters over the same time, less Hotset's share. */
   server: z.object({ hits: count, misses: count, evicted: count, expired: count }).nullable(),
+  /** Commands on keys outside the key prefix. Only `server` includes them. */
+  outsideCommands: count.optional(),
   stepMs: z.number(),
   /** Most time lost first. They add up to the totals. */
   prefixes: z.array(prefixSchema),

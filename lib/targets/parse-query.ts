@@ -1,6 +1,7 @@
 import { HotsetError } from "@/lib/errors";
+import { spellName } from "@/lib/redis-cli/names";
 import { RINGS, type Target } from "@/lib/schemas/connection";
-import { decode, parseDb, parseMappings, parseSshHost, parseWeights, splitOnce } from "./values";
+import { decode, decodeBytes, parseDb, parseMappings, parseSshHost, parseWeights, splitOnce } from "./values";
 
 /** What a query sets. Predis lets it override the host and the port too. */
 export type QueryFields = Partial<Target> & { host?: string; port?: string };
@@ -21,13 +22,13 @@ function parseSsh(value: string): QueryFields {
 
 const database = (value: string) => (value === "" ? {} : { db: parseDb(value) });
 
-type Options = Record<string, (value: string, earlier: QueryFields) => QueryFields>;
+type Options = Record<string, (value: string, earlier: QueryFields, undecoded: string) => QueryFields>;
 
 const OWN_OPTIONS: Options = {
   db: database,
   username: (username) => ({ username }),
   password: (password) => ({ password }),
-  prefix: (prefix) => ({ prefix }),
+  prefix: (_, __, typed) => ({ prefix: spellName(decodeBytes(typed)) }),
   sentinel_username: (sentinelUsername) => ({ sentinelUsername }),
   sentinel_password: (sentinelPassword) => ({ sentinelPassword }),
   cacert: (tlsCa) => ({ tlsCa }),
@@ -117,7 +118,7 @@ export function parseQuery(query = ""): QueryFields {
     const name = decode(typed).replaceAll(".", "_");
     const option = Object.hasOwn(OPTIONS, name) ? OPTIONS[name] : undefined;
     if (!option) throw unknownOption(name, at + 1);
-    Object.assign(fields, option(decode(value), fields));
+    Object.assign(fields, option(decode(value), fields, value));
   }
   if (/password=[^&]*[+#]/.test(query)) fields.otherReadings = ["query"];
   return fields;

@@ -1,5 +1,6 @@
 // The parts of a target that are typed as text, in a URL and in the form alike.
 // No message here quotes its input: any part of a URL that failed to parse may be a password.
+import { type Bytes, fromBytes, toBytes } from "@/lib/bytes";
 import { HotsetError } from "@/lib/errors";
 import type { Target } from "@/lib/schemas/connection";
 import { DEFAULT_SSH_PORT, formatAddress, parseAddress } from "./address";
@@ -11,6 +12,14 @@ export function decode(text: string): string {
   } catch {
     return text;
   }
+}
+
+/** For a value that may be binary. A % without two hex digits stands for itself. */
+export function decodeBytes(text: string): Bytes {
+  const parts = text.split(/%([0-9a-f]{2})/i);
+  return toBytes(
+    Uint8Array.from(parts.flatMap((part, at) => (at % 2 ? Number.parseInt(part, 16) : [...fromBytes(part)]))),
+  );
 }
 
 export function splitOnce(text: string, separator: string): [string, string | undefined] {

@@ -1,4 +1,5 @@
 import { toBytes } from "@/lib/bytes";
+import type { KeyPrefix } from "@/lib/key-prefix";
 import { prefixesOf } from "@/lib/prefix/groups";
 import { MAX_SLOW_ENTRIES, type SlowEntry, type SlowGroup } from "@/lib/schemas/admin";
 import { originOf } from "@/server/monitor/clients";
@@ -11,12 +12,18 @@ import { eachNode, type NodeScope } from "./each-node";
 
 /** What Redis puts in place of the rest of a long argument, and of a long list of them. */
 const CUT_MARK = /\.\.\. \(\d+ more (bytes|arguments)\)$/;
+/** Anyone's slow command holds up the whole server, so these stay in the log, with whole names. */
+const OUTSIDE = "(outside the key prefix)";
 
-function readEntry(reply: Reply, node: string, table: CommandTable) {
+function readEntry(reply: Reply, node: string, table: CommandTable, prefix: KeyPrefix) {
   const [id, atSeconds, usec, args, client = "", clientName = ""] = asArray(reply);
-  const words = asArray(args).map(asBuffer);
+  const sent = asArray(args).map(asBuffer);
+  const keys = table.keysOf(sent);
+  const inside = keys.filter((key) => prefix.covers(key));
+  const hide = (key: Buffer) => key.subarray(prefix.length);
+  const words = sent.map((word) => (inside.includes(word) ? hide(word) : word));
   const secrets = secretPositions({ count: words.length, text: (at) => words[at]?.toString() ?? "" });
-  const [key] = table.keysOf(words);
+  const key = inside[0] && hide(inside[0]);
   const cutAt = key?.toString("latin1").search(CUT_MARK) ?? -1;
   const entry: SlowEntry = {
     node,
@@ -32,14 +39,16 @@ function readEntry(reply: Reply, node: string, table: CommandTable) {
   };
   // The start of a name that was cut still tells its prefix.
   const name = cutAt < 0 ? key : key?.subarray(0, cutAt);
-  return { entry, name: name && cutAt !== 0 ? toBytes(name) : null, isCut: cutAt >= 0 };
+  const isOutside = keys.length > 0 && !key;
+  return { entry, name: name && cutAt !== 0 ? toBytes(name) : null, isCut: cutAt >= 0, isOutside };
 }
 
 function groupEntries(read: ReturnType<typeof readEntry>[]): SlowGroup[] {
   const prefixes = prefixesOf(read.flatMap(({ name }) => name ?? [])).values();
   const groups = new Map<string, SlowGroup>();
-  for (const { entry, name, isCut } of read) {
-    const { prefix = null, glob = null } = (name === null ? undefined : prefixes.next().value) ?? {};
+  for (const { entry, name, isCut, isOutside } of read) {
+    const { prefix = isOutside ? OUTSIDE : null, glob = null } =
+      (name === null ? undefined : prefixes.next().value) ?? {};
     const { command } = entry;
     const id = JSON.stringify([command, prefix]);
     const group = groups.get(id) ?? { command, prefix, glob, totalMs: 0, maxMs: 0, lastAtMs: 0, entries: [] };
@@ -71,7 +80,9 @@ export async function readSlowLog(scope: NodeScope) {
   return {
     ...coverage,
     groups: groupEntries(
-      answers.flatMap(({ node, value }) => value.entries.map((entry) => readEntry(entry, node, table))),
+      answers.flatMap(({ node, value }) =>
+        value.entries.map((entry) => readEntry(entry, node, table, scope.database.prefix)),
+      ),
     ),
     leftOut: answers.reduce((sum, { value }) => sum + value.leftOut, 0),
     /** The distinct ones. Negative where the log is off. */

@@ -44,8 +44,18 @@ export class AuditLog {
   async begin({ connection, db, action, subject }: Write) {
     const id = randomUUID().slice(0, 13);
     const { name, target } = connection.profile;
+    const prefix = target.prefix || undefined;
     const note = (outcome: string) =>
-      this.append({ id, connection: connection.id, name, db: db ?? target.db, action, subject, outcome });
+      this.append({
+        id,
+        connection: connection.id,
+        name,
+        db: db ?? target.db,
+        prefix,
+        action,
+        subject,
+        outcome,
+      });
     await note("begun");
     let ending: Promise<void> | undefined;
     const end = (outcome: string) => (ending ??= note(outcome));

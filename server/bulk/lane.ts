@@ -6,6 +6,7 @@ import { exchange } from "@/server/redis/exchange";
 import { usageOf } from "@/server/redis/ledger";
 import { mayWrite, type SendOptions, wasRejected } from "@/server/redis/link";
 import type { RedisNode } from "@/server/redis/node";
+import { addPrefixToAll } from "@/server/redis/prefixing";
 import type { Command, Reply } from "@/server/redis/reply";
 import type { Server } from "@/server/redis/server";
 
@@ -24,13 +25,14 @@ class Lane {
   constructor(private readonly node: RedisNode) {}
 
   pipeline(commands: readonly Command[], { lookUps }: SendOptions = {}): Promise<Reply[]> {
-    const { ledger, address } = this.node;
+    const { ledger, address, prefix } = this.node;
     return this.inTurn(async () => {
+      const sent = addPrefixToAll(prefix, commands);
       clearTimeout(this.idle);
       const socket = this.socket?.writable ? this.socket : await this.node.openSocket();
       this.socket = socket;
       return ledger.track(async () => {
-        const replies = await exchange(socket, commands).catch(() => {
+        const replies = await exchange(socket, sent).catch(() => {
           socket.destroy();
           const code = commands.some(mayWrite) ? "interrupted" : "unreachable";
           throw new HotsetError(code, `${address} stopped answering.`);

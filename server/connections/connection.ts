@@ -1,5 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { HotsetError } from "@/lib/errors";
+import { KeyPrefix } from "@/lib/key-prefix";
 import { cached } from "@/lib/promises";
 import type { Profile, Topology } from "@/lib/schemas/connection";
 import { probeCapabilities } from "@/server/redis/capabilities";
@@ -26,6 +27,7 @@ export class Connection {
   readonly closed = this.closing.signal;
   /** Settles when the first attempt to connect has, either way. */
   readonly firstContact: Promise<unknown>;
+  readonly prefix: KeyPrefix;
 
   constructor(
     readonly id: string,
@@ -34,6 +36,7 @@ export class Connection {
     private readonly ledgers: Ledgers,
   ) {
     setMaxListeners(0, this.closed);
+    this.prefix = KeyPrefix.read(profile.target.prefix);
     this.firstContact = this.deployment().catch(() => {});
   }
 
@@ -59,7 +62,7 @@ export class Connection {
   });
 
   async database(db = this.profile.target.db): Promise<Database> {
-    return new Database(await this.deployment(), db);
+    return new Database(await this.deployment(), db, this.prefix);
   }
 
   /** The commands that this server or user lacks, each with the reason. */

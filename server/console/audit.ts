@@ -25,7 +25,11 @@ export function subjectOfInput(writes: Step[], steps: Step[], node: string | und
   for (const name of writes.map(nameOf)) commands.set(name, (commands.get(name) ?? 0) + 1);
   const distinct = [...new Set(writes)];
   const keys = new Map(
-    distinct.flatMap((step) => step.keys).map((key) => [key.toString("latin1"), toBytes(key)]),
+    distinct
+      .flatMap(({ keys, info, prefix }) =>
+        keys.map((key) => key.subarray(info?.hasChannels ? 0 : prefix.length)),
+      )
+      .map((key) => [key.toString("latin1"), toBytes(key)]),
   );
   const settings = distinct.flatMap(({ head, words }) =>
     head === "CONFIG SET" ? words.filter((_, at) => at >= 2 && at % 2 === 0 && at + 1 < words.length) : [],

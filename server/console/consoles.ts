@@ -1,4 +1,5 @@
 import { HotsetError } from "@/lib/errors";
+import { KeyPrefix } from "@/lib/key-prefix";
 import type { Danger, RunRequest, RunResult } from "@/lib/schemas/console";
 import type { AuditLog } from "@/server/audit/audit-log";
 import type { Connection } from "@/server/connections/connection";
@@ -76,9 +77,11 @@ export class Consoles {
 
   private async read(connection: Connection, database: Database, input: string) {
     const table = await commandTableOf(database);
-    let steps: Step[] = readSteps(input, table, []);
+    let steps: Step[] = readSteps(input, { table, scripts: [], prefix: KeyPrefix.NONE });
     // Only for a word that is no command, so that a damaged file of scripts stops nothing else.
-    if (steps.some(({ info }) => !info)) steps = readSteps(input, table, await this.scripts.list());
+    const scripts = steps.some(({ info }) => !info) ? await this.scripts.list() : [];
+    const { prefix } = database;
+    if (scripts.length > 0 || prefix.isSet) steps = readSteps(input, { table, scripts, prefix });
     const sent = steps.filter((step) => !withheld(step));
     const reason = readOnlyReason(this.settings, connection);
     if (reason) requireHarmless(sent, reason);

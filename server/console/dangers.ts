@@ -34,7 +34,8 @@ const SCRIPTED_FLUSH = /["'[](flushall|flushdb|swapdb)["'\]]/i;
 function effectOf(step: Step): string | undefined {
   const { name, head, info, command } = step;
   const flush = name === "EVAL" && SCRIPTED_FLUSH.exec(`${command[1]}`);
-  if (flush) return `runs a script that names ${upperWord(flush[1])}`;
+  if (flush)
+    return `runs a script that names ${upperWord(flush[1])}${step.prefix.isSet ? ", which the key prefix does not bind" : ""}`;
   const administers = info?.flags.has("admin") && whatItChanges(step) !== null;
   return EFFECTS[name] ?? EFFECTS[head] ?? (administers ? "changes how the server runs" : undefined);
 }

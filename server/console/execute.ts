@@ -49,7 +49,7 @@ export async function execute(
   const startedAt = performance.now();
   let transaction: RunResult["transaction"];
   try {
-    const watched = watch.map((key) => toBuffer(fromBytes(key)));
+    const watched = watch.map((key) => toBuffer(database.prefix.add(fromBytes(key))));
     if (mode === "transaction") transaction = await runTransaction(run, steps, watched, retries);
     else await runLines(run, steps, mode !== "sequence", stopOnError);
   } finally {

@@ -2,6 +2,7 @@ import type { ErrorCode } from "@/lib/errors";
 import { formatSize } from "@/lib/format";
 import type { ConsoleReply } from "@/lib/schemas/console";
 import { bundledCommandTable } from "@/server/redis/command-table";
+import { hidePrefix, unboundedNote } from "./prefix";
 import { printReply } from "./print";
 import { isCut, isError, lineOf, MAX_REPLY_BYTES, type Tree, textOf } from "./reply-tree";
 import { echo, maskReply } from "./secrets";
@@ -34,11 +35,13 @@ function lackNote({ command }: Step, tree: Tree): string | undefined {
 }
 
 export function toReply(step: Step, { tree, note, ...rest }: Outcome): ConsoleReply {
+  hidePrefix(step, tree);
   const truncated = isCut(tree) || undefined;
   const notes = [
     note,
     maskReply(step, tree) && MASKED_NOTE,
     lackNote(step, tree),
+    !isError(tree) && unboundedNote(step),
     truncated &&
       `The reply was cut: the console keeps ${formatSize(MAX_REPLY_BYTES)} of a reply, and ${formatSize(MAX_RUN_BYTES)} of a run.`,
   ];

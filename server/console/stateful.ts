@@ -1,5 +1,6 @@
 import { HotsetError } from "@/lib/errors";
 import { failure, MASKED_NOTE, type Outcome } from "./outcome";
+import { hidePrefix } from "./prefix";
 import { isError, itemsOf, lineOf, textOf } from "./reply-tree";
 import { type Run, unsent } from "./run";
 import { maskReply } from "./secrets";
@@ -31,6 +32,7 @@ async function endTransaction(run: Run, step: Step, transaction: OpenTransaction
     const queued = transaction.queued?.[at];
     if (!queued || isError(tree)) continue;
     run.session.adopt(queued, wire);
+    hidePrefix(queued, tree);
     if (maskReply(queued, tree)) outcome.note = MASKED_NOTE;
   }
   return outcome;

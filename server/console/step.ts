@@ -1,10 +1,13 @@
 import { createHash } from "node:crypto";
 import { HotsetError, toProblem } from "@/lib/errors";
 import { formatCount, plural } from "@/lib/format";
+import type { KeyPrefix } from "@/lib/key-prefix";
 import { splitArgs } from "@/lib/redis-cli/quoting";
 import type { SavedScript } from "@/lib/schemas/console";
 import type { CommandInfo, CommandTable } from "@/server/redis/command-table";
+import { addPrefix } from "@/server/redis/prefixing";
 import { type Command, toBuffer } from "@/server/redis/reply";
+import { requireBounded } from "./prefix";
 
 const MAX_COMMANDS = 10_000;
 /** Repeats multiply a line, so the request's own limit does not bound what is sent. */
@@ -18,13 +21,15 @@ export interface Step {
   line: number;
   /** As typed. */
   words: Buffer[];
-  /** As sent: a saved script's name has become EVAL. */
+  /** As sent: a saved script's name has become EVAL, and keys have their prefix. */
   command: Command;
   /** The command's first word, and its first two, in upper case. */
   name: string;
   head: string;
   info: CommandInfo | undefined;
+  /** Whole. */
   keys: Buffer[];
+  prefix: KeyPrefix;
   mayBlock: boolean;
   /** A saved script's EVALSHA, to try before `command`. */
   byDigest?: Command;
@@ -43,31 +48,41 @@ function callScript({ name, source, keyCount, readOnly }: SavedScript, args: Buf
   };
 }
 
-function toStep(line: number, words: Buffer[], table: CommandTable, scripts: SavedScript[]): Step {
+/** What gives typed words their meaning. */
+interface Dialect {
+  table: CommandTable;
+  scripts: SavedScript[];
+  prefix: KeyPrefix;
+}
+
+function toStep(line: number, words: Buffer[], { table, scripts, prefix }: Dialect): Step {
   const [first, ...args] = words;
   const typed = upperWord(first);
   const script = table.commands.has(typed)
     ? undefined
     : scripts.find(({ name }) => upperWord(name) === typed);
   const call = script && callScript(script, args);
-  const command: Command = call?.command ?? [first?.toString() ?? "", ...args];
-  const name = upperWord(command[0]);
+  const bare: Command = call?.command ?? [first?.toString() ?? "", ...args];
+  const name = upperWord(bare[0]);
+  requireBounded(prefix, name);
+  const command = addPrefix(prefix, bare, table);
   const info = table.lookUp(command);
   return {
     line,
     words,
     command,
     name,
-    head: command.length > 1 && !call ? `${name} ${upperWord(command[1])}` : name,
+    head: command.length > 1 && !call ? `${name} ${upperWord(bare[1])}` : name,
     info,
     keys: table.keysOf(command),
+    prefix,
     mayBlock: WAITS.test(name) || info?.flags.has("blocking") === true,
-    byDigest: call?.byDigest,
+    byDigest: call && addPrefix(prefix, call.byDigest, table),
   };
 }
 
 /** Reads the whole input, so that a mistake on its last line keeps the first from running. */
-export function readSteps(input: string, table: CommandTable, scripts: SavedScript[]): Step[] {
+export function readSteps(input: string, dialect: Dialect): Step[] {
   const steps: Step[] = [];
   let bytes = 0;
   for (const [at, text] of input
@@ -80,7 +95,7 @@ export function readSteps(input: string, table: CommandTable, scripts: SavedScri
       // As in redis-cli, "3 INCR n" runs three times.
       const repeats =
         words.length > 1 && /^[1-9]\d*$/.test(upperWord(words[0])) ? Number(`${words.shift()}`) : 1;
-      const step = toStep(at + 1, words, table, scripts);
+      const step = toStep(at + 1, words, dialect);
       bytes +=
         repeats *
         step.command.reduce<number>((sum, word) => sum + (typeof word === "number" ? 0 : word.length), 0);

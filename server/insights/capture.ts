@@ -1,9 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { formatCount, plural } from "@/lib/format";
+import { KeyPrefix } from "@/lib/key-prefix";
 import type { Report } from "@/lib/schemas/traffic";
 import type { ByteSource } from "@/server/files/text-stream";
 import type { MonitorCommand } from "@/server/monitor/command";
 import { replayCapture } from "@/server/monitor/replay";
+import { withinPrefix } from "@/server/monitor/within-prefix";
 import { Recorder } from "./recorder";
 import { buildReport } from "./report";
 
@@ -15,8 +17,10 @@ export async function analyseCapture(
   source: ByteSource,
   fileName: string,
   signal?: AbortSignal,
+  prefix = KeyPrefix.NONE,
 ): Promise<Report> {
   const recorder = new Recorder(false);
+  recorder.prefix = prefix;
   recorder.sizing.begin(null);
   let firstMs: number | undefined;
   let durationMs = 0;
@@ -25,7 +29,8 @@ export async function analyseCapture(
     durationMs = Math.min(MAX_CAPTURE_MS, Math.max(durationMs, command.atUs / 1000 - firstMs));
     recorder.onCommand(command, durationMs, command.origin === "app" ? "counted" : "followed");
   }
-  const { malformed } = await replayCapture(source, { onCommand }, signal);
+  const listener = withinPrefix(prefix, { onCommand, onOutside: (command) => recorder.onOutside(command) });
+  const { malformed } = await replayCapture(source, listener, signal);
   const notes = [
     "A file does not say which keys existed, so reads of a key are unknown until it is written or deleted.",
   ];

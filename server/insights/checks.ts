@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Subscription } from "@/server/monitor/feed";
-import { Database } from "@/server/redis/database";
+import type { Database } from "@/server/redis/database";
 import type { LiveListener } from "./live-listener";
 import type { Recorder } from "./recorder";
 import type { Stock } from "./stock";
@@ -39,14 +39,14 @@ export class Checks {
   }
 
   /** Asks after keys that were read while their state was unknown, once more after the abort. */
-  async keepAsking({ deployment }: Database, signal: AbortSignal): Promise<void> {
+  async keepAsking(database: Database, signal: AbortSignal): Promise<void> {
     do {
       await sleep(REST_MS, undefined, { signal }).catch(() => {});
       const questions = this.recorder.questions.take();
       if (questions.length === 0) continue;
       const answers = await Promise.allSettled(
         questions.map(async ({ name: { db, data } }) =>
-          new Database(deployment, db).send(data, ["MEMORY", "USAGE", data]),
+          database.sibling(db).send(data, ["MEMORY", "USAGE", data]),
         ),
       );
       await this.live.catchUp(this.feed, CATCH_UP_MS);

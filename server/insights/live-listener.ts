@@ -53,6 +53,10 @@ export class LiveListener implements FeedListener {
     recorder.onCommand(command, nowMs, "followed");
   }
 
+  onOutside(command: MonitorCommand): void {
+    if (this.marks.commands.isOpen(command.node)) this.recorder.onOutside(command);
+  }
+
   onGap(message: string): void {
     this.notes.gap(message);
     // After a failover, a replica is a primary.

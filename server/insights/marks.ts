@@ -90,7 +90,7 @@ export class Marks {
   }
 
   private async nameOn(node: RedisNode): Promise<string> {
-    const layout = await this.database.deployment.layout();
+    const layout = await this.database.layout();
     for (let tries = 1; ; tries++) {
       const name = `${this.start}${++this.sent}`;
       if (tries === MAX_NAME_TRIES || layout.ownerOf(Buffer.from(name)) === node.server) return name;

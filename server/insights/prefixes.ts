@@ -52,7 +52,7 @@ export function describeFamilies(
   const { isExact } = recorder;
   const inferred = inferMisses(
     families.map(({ tally }) => tally),
-    server,
+    recorder.outsideCommands > 0 ? null : server,
     isExact,
   );
   const mostMissed = recorder.misses.ranking();

@@ -1,3 +1,4 @@
+import { KeyPrefix } from "@/lib/key-prefix";
 import type { Cause } from "@/lib/schemas/traffic";
 import { TopCounter } from "@/lib/top-counter";
 import type { KeyEvent } from "@/server/key-events/key-events";
@@ -42,6 +43,10 @@ export class Recorder {
   readonly hotKeys = new TopCounter(256);
   readonly keysPatterns = new TopCounter(64);
   commands = 0;
+  /** Its listener has hidden it already, except in the patterns of KEYS. */
+  prefix = KeyPrefix.NONE;
+  /** Applications' commands on other keys. With any, the server's counters are not this traffic's alone. */
+  outsideCommands = 0;
   /** Some keymiss events never came, so a read without one is not surely a hit. */
   hasLostEvents = false;
 
@@ -84,6 +89,10 @@ export class Recorder {
         this.read(command, at, reader, nowMs, standing === "replica" || isSilent(command));
       if (command.access === "write") this.write(command, nth, reader, nowMs);
     }
+  }
+
+  onOutside({ origin }: MonitorCommand): void {
+    if (origin === "app") this.outsideCommands++;
   }
 
   /** In exact mode, Hotset's look-ups of absent keys cause keymiss events that must not count. */

@@ -10,7 +10,7 @@ import type { KeyEvents } from "@/server/key-events/key-events";
 import { isPaced } from "@/server/keys/scan-pace";
 import { laravelScopes } from "@/server/laravel/naming";
 import { type Subscription, subscribeToCommands } from "@/server/monitor/feed";
-import { Database } from "@/server/redis/database";
+import type { Database } from "@/server/redis/database";
 import type { RedisNode } from "@/server/redis/node";
 import { Checks } from "./checks";
 import { Counters } from "./counters";
@@ -66,6 +66,7 @@ export class Recording implements Work<Report> {
     private readonly options: RecordingOptions,
   ) {
     this.recorder = new Recorder(options.mode === "exact");
+    this.recorder.prefix = database.prefix;
     this.live = new LiveListener(database, this.recorder, this.notes);
     this.stock = new Stock(this.recorder, this.live.clockMs);
   }
@@ -142,7 +143,7 @@ export class Recording implements Work<Report> {
     const unavailable = await connection.unavailable();
     this.nodes = await database.nodes();
     const dbs = [...new Set([database.db, ...((await Counters.read(this.nodes))?.dbs ?? [])])];
-    this.databases = dbs.slice(0, MAX_DATABASES).map((db) => new Database(database.deployment, db));
+    this.databases = dbs.slice(0, MAX_DATABASES).map((db) => database.sibling(db));
     this.recorder.listing.isUnlisted = (db) =>
       unavailable.INFO ? db !== database.db : dbs.indexOf(db) >= MAX_DATABASES;
     if (dbs.length > MAX_DATABASES)

@@ -1,4 +1,4 @@
-import { formatCount } from "@/lib/format";
+import { formatCount, plural } from "@/lib/format";
 import type { ServerMemory } from "@/lib/lru/redis-memory";
 import type { BigKey } from "@/lib/schemas/memory";
 import type { Report } from "@/lib/schemas/traffic";
@@ -28,7 +28,10 @@ export function buildReport(recorder: Recorder, circumstances: Circumstances): R
   };
   const writes = total((family) => family.writes);
   const active = families.filter((family) => family.reads + family.writes > 0);
+  const { outsideCommands } = recorder;
   const limits = [
+    outsideCommands > 0 &&
+      `${plural(outsideCommands, "command")} on keys outside the key prefix left out. Redis's counters include them, so they cannot confirm these figures, and sizing takes the prefix's keys as if they had a server to themselves.`,
     recorder.keyspace.isFull &&
       `Only the first ${formatCount(recorder.keyspace.capacity)} keys were followed one by one. For the others, ${recorder.isExact ? "causes and fill times are" : "hit or miss is"} unknown.`,
     active.some(({ glob }) => glob === null) &&
@@ -44,6 +47,7 @@ export function buildReport(recorder: Recorder, circumstances: Circumstances): R
     lostMs: total(({ lostMs }) => lostMs),
     allottedMisses: total(({ allottedMisses }) => allottedMisses),
     server,
+    ...(outsideCommands > 0 && { outsideCommands }),
     stepMs: recorder.families.stepMs,
     prefixes: active.map(({ reads, tally, isRewritten, allottedMisses, ...row }) => row),
     findings: findAll({
@@ -58,7 +62,9 @@ export function buildReport(recorder: Recorder, circumstances: Circumstances): R
       memory,
       biggest,
     }),
-    sizing: recorder.sizing.result(memory ? { hits, misses, server: memory } : undefined),
+    sizing: recorder.sizing.result(
+      memory && outsideCommands === 0 ? { hits, misses, server: memory } : undefined,
+    ),
     notes: [...notes, ...limits.filter((limit) => limit !== false)],
   };
 }

@@ -1,4 +1,5 @@
 import type { Sender } from "@/server/redis/link";
+import { addPrefix } from "@/server/redis/prefixing";
 import {
   type Argument,
   asArray,
@@ -8,7 +9,7 @@ import {
   RedisError,
   type Reply,
 } from "@/server/redis/reply";
-import type { KeyReader } from "./handle";
+import type { KeyHandle, KeyReader } from "./handle";
 
 /*
  * On a key that is written all the time, such as a leaderboard or a queue, WATCH never sees a quiet
@@ -57,14 +58,16 @@ export function recording(reader: KeyReader, reads: Reads): KeyReader {
 }
 
 /** The script that commits these writes, or null where a read cannot be compared. */
-export function scriptFor(key: Buffer, reads: Reads, writes: Command[]): Command | null {
+export function scriptFor({ key, database }: KeyHandle, reads: Reads, writes: Command[]): Command | null {
+  // They travel as plain arguments, where nothing else would give their keys the prefix.
+  const spelled = (command: Command) => [command.length, ...addPrefix(database.prefix, command)];
   const args: Argument[] = [reads.length];
   for (const [command, reply] of reads) {
     if (reply === undefined || reply instanceof RedisError || Array.isArray(reply)) return null;
     const bytes = Buffer.isBuffer(reply) ? reply : Buffer.from(String(reply));
-    args.push(command.length, ...command, reply === null ? "" : Buffer.concat([Buffer.from("="), bytes]));
+    args.push(...spelled(command), reply === null ? "" : Buffer.concat([Buffer.from("="), bytes]));
   }
-  return ["EVAL", SCRIPT, 1, key, ...args, ...writes.flatMap((command) => [command.length, ...command])];
+  return ["EVAL", SCRIPT, 1, key, ...args, ...writes.flatMap(spelled)];
 }
 
 /** The writes' replies, or null if a read answered differently and nothing was written. */

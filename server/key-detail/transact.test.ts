@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
 import type { Unavailable } from "@/lib/capabilities";
+import { KeyPrefix } from "@/lib/key-prefix";
+import { Database } from "@/server/redis/database";
 import { asText } from "@/server/redis/reply";
 import { startRedis } from "@/server/testing/fixtures";
 import { lookUpAs, openKey } from "./handle";
@@ -8,19 +10,21 @@ import { transact } from "./transact";
 
 test("when every attempt meets another write, the script saves, but never over a change to what was read", async () => {
   const redis = await startRedis();
-  await redis.run("HSET", "h", "mine", "1");
+  // With a key prefix, which the script's own commands must have too.
+  const database = new Database(redis.database().deployment, 0, new KeyPrefix("app:"));
+  await redis.run("HSET", "app:h", "mine", "1");
   const append = (interferesWith: string, unavailable: Unavailable = {}) =>
-    transact(openKey(redis.database(), "h", unavailable), async (reader) => {
+    transact(openKey(database, "h", unavailable), async (reader) => {
       const [value] = await lookUpAs(reader, "hash", ["HGET", "h", "mine"]);
-      await redis.run("HINCRBY", "h", interferesWith, 1);
+      await redis.run("HINCRBY", "app:h", interferesWith, 1);
       return { commands: [["HSET", "h", "mine", `${asText(value)}00`]], result() {} };
     });
 
   await append("other");
   await expect(append("other", { EVAL: "off" })).rejects.toMatchObject(refused("conflict", /attempts/));
-  expect(asText(await redis.run("HGET", "h", "mine"))).toBe("100");
+  expect(asText(await redis.run("HGET", "app:h", "mine"))).toBe("100");
   await expect(append("mine")).rejects.toMatchObject(refused("conflict"));
-  expect(asText(await redis.run("HGET", "h", "mine"))).toBe("125");
+  expect(asText(await redis.run("HGET", "app:h", "mine"))).toBe("125");
 });
 
 test("a key that has left a slot in migration is edited and downloaded on its new node", async () => {

@@ -67,7 +67,7 @@ export function transact<T>(handle: KeyHandle, plan: (reader: KeyReader) => Prom
         const { commands, hits, result } = await plan(recording(watchingReader(handle, link), reads));
         if (commands.length === 0) return result([]);
         const mayScript = attempt >= WATCHED_ATTEMPTS && !handle.unavailable.EVAL;
-        const script = mayScript && scriptFor(handle.key, reads, commands);
+        const script = mayScript && scriptFor(handle, reads, commands);
         const replies = await (script ? commitScripted(link, script, hits) : commit(link, commands, hits));
         if (replies) return result(replies);
       }

@@ -6,7 +6,7 @@ import type { Topic } from "@/server/pubsub/topic";
 import { flagsFor, type KeyEventName } from "./flags";
 import type { SettingLeases } from "./leases";
 
-/** The key is `data` from `start` to `end`. The object is reused, so it holds only during the callback. */
+/** The key is `data` from `start` to `end`, less the key prefix. The object is reused, so it holds only during the callback. */
 export interface KeyEvent {
   event: KeyEventName;
   db: number;
@@ -58,17 +58,19 @@ export class KeyEvents {
       outer.addEventListener("abort", () => listening.abort(), { signal });
     }
     const hub = this.hubs.of(await connection.deployment());
+    const { prefix } = connection;
     const lastGap = { reason: "" };
     const listenerFor = (event: KeyEventName): Listener => {
       const current: KeyEvent = { event, db: 0, node: "", data: Buffer.alloc(0), start: 0, end: 0 };
       return {
         onMessage({ data, channelStart, start, end, node }) {
+          if (!prefix.covers(data, start, end)) return;
           current.db = 0;
           for (let at = channelStart + DB_OFFSET; at < start && data[at] !== 0x5f; at++)
             current.db = current.db * 10 + (data[at] ?? 0) - 0x30;
           current.node = node;
           current.data = data;
-          current.start = start;
+          current.start = start + prefix.length;
           current.end = end;
           onEvent(current);
         },

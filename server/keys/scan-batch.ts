@@ -1,3 +1,5 @@
+import type { KeyPrefix } from "@/lib/key-prefix";
+
 /** Key names as places in one buffer: a million of them cost no object each. */
 export class KeyBatch {
   constructor(
@@ -5,6 +7,8 @@ export class KeyBatch {
     /** Name `at` lies from `starts[at]` up to `ends[at]`. */
     readonly starts: Int32Array,
     readonly ends: Int32Array,
+    /** The length of the key prefix, which lies in `data` before each name. */
+    readonly hiddenBytes = 0,
   ) {}
 
   get size(): number {
@@ -43,7 +47,19 @@ export class KeyBatch {
       starts[size] = this.starts[at] ?? 0;
       ends[size++] = this.ends[at] ?? 0;
     }
-    return new KeyBatch(this.data, starts.subarray(0, size), ends.subarray(0, size));
+    return new KeyBatch(this.data, starts.subarray(0, size), ends.subarray(0, size), this.hiddenBytes);
+  }
+
+  /** The names under a key prefix, without it. */
+  within(prefix: KeyPrefix): KeyBatch {
+    if (!prefix.isSet) return this;
+    const { data, starts, ends } = this.filter((at) => this.startsWith(at, prefix.data));
+    return new KeyBatch(
+      data,
+      starts.map((start) => start + prefix.length),
+      ends,
+      prefix.length,
+    );
   }
 }
 

@@ -3,6 +3,7 @@ import { hasCode } from "@/lib/errors";
 import { globStartingWith } from "@/lib/glob";
 import type { KeyFilter } from "@/lib/schemas/keys";
 import type { RedisNode } from "@/server/redis/node";
+import { addPrefix } from "@/server/redis/prefixing";
 import { asNumber, RedisError, type Reply } from "@/server/redis/reply";
 import { type KeyBatch, RepeatFilter } from "./scan-batch";
 import { ScanLink } from "./scan-link";
@@ -34,7 +35,7 @@ const START: ScanPosition = { cursor: "0", examined: 0 };
 
 /** The pass over one primary's keys. */
 export class NodeScan {
-  /** DBSIZE at the start, or null where it is not allowed. */
+  /** DBSIZE at the start, which knows no key prefix, or null where it is not allowed. */
   totalKeys: number | null = null;
   /** Keys left out of a filter by type because this user may not look at them. */
   forbiddenKeys = 0;
@@ -96,7 +97,9 @@ export class NodeScan {
     const fetch = async ({ cursor, examined }: ScanPosition) => {
       if (paced && cursor !== null) await rest(this.node.ledger, signal);
       if (cursor === null || signal.aborted) return null;
-      const reply = await this.link.scan(["SCAN", cursor, ...match, "COUNT", count.value]);
+      const reply = await this.link.scan(
+        addPrefix(this.node.prefix, ["SCAN", cursor, ...match, "COUNT", count.value]),
+      );
       const after =
         reply.cursor === "0"
           ? { cursor: null, examined: this.totalKeys ?? examined + reply.batch.size }
@@ -136,7 +139,7 @@ export class NodeScan {
     // Lets the next SCAN, which is a few promises away from the socket, leave before this work starts.
     await new Promise(process.nextTick);
     const { prefix, pattern, type } = this.options;
-    const fresh = repeats.apply(scanned);
+    const fresh = repeats.apply(scanned).within(this.node.prefix);
     const start = prefix !== undefined && pattern !== undefined && fromBytes(prefix);
     const named = start ? fresh.filter((at) => fresh.startsWith(at, start)) : fresh;
     const batch = type === undefined ? named : await this.ofType(named, type);

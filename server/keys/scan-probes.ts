@@ -18,19 +18,20 @@ export type KeyProbe = keyof typeof MISSING;
 const MAX_FRAME_BYTES = 15;
 
 /** Every probe for the first key, then every probe for the second, and so on. */
-export function encodeProbes({ data, starts, ends, size }: KeyBatch, probes: readonly KeyProbe[]): Buffer {
+export function encodeProbes(batch: KeyBatch, probes: readonly KeyProbe[]): Buffer {
+  const { data, starts, ends, size, hiddenBytes } = batch;
   const heads = probes.map((probe) => {
     const words = probe.split(" ");
     return Buffer.from(
       `*${words.length + 1}\r\n${words.map((word) => `$${word.length}\r\n${word}\r\n`).join("")}`,
     );
   });
-  const spanBytes = (ends[size - 1] ?? 0) - (starts[0] ?? 0) + MAX_FRAME_BYTES;
+  const spanBytes = (ends[size - 1] ?? 0) - (starts[0] ?? 0) + hiddenBytes + MAX_FRAME_BYTES;
   const request = Buffer.allocUnsafe(heads.reduce((sum, head) => sum + head.length * size + spanBytes, 0));
   let filled = 0;
   for (let key = 0; key < size; key++) {
     // The name is already framed in SCAN's reply. Loops beat native copies at these lengths.
-    let from = (starts[key] ?? 0) - 4;
+    let from = (starts[key] ?? 0) - hiddenBytes - 4;
     while (from > 0 && data[from] !== 0x24) from--;
     const to = (ends[key] ?? 0) + 2;
     for (const head of heads) {

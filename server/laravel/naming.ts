@@ -1,5 +1,4 @@
 import { createHash } from "node:crypto";
-import type { App } from "@/lib/laravel/apps";
 import { NAMESPACE_LENGTH } from "@/lib/laravel/names";
 import type { Scope, ScopeOf } from "@/lib/prefix/scoped-groups";
 import { within } from "@/lib/promises";
@@ -52,14 +51,16 @@ function startsWith(name: Uint8Array, start: number, end: number, prefix: Uint8A
   return true;
 }
 
-function scopesOf({ redis, cache }: App, namespaces: Map<string, string[]>): ScopeOf {
+function scopesOf(site: Site, namespaces: Map<string, string[]>): ScopeOf {
   const scope = (prefix: string, tags: string[] = []): Scope => ({
     prefix,
     prefixBytes: Buffer.byteLength(prefix),
     label: tags.length > 0 ? `[${tags.join(", ")}] ` : "",
     tags,
   });
-  const [direct, cached] = [scope(redis), scope(redis + cache)];
+  // As the pages see them. The connection's key prefix may cover more than the direct one.
+  const cached = scope(site.cache.prefix);
+  const direct = scope(site.direct.database.prefix === site.cache.database.prefix ? site.direct.prefix : "");
   const [directStart, cachedStart] = [Buffer.from(direct.prefix), Buffer.from(cached.prefix)];
   const tagged = new Map<string, Scope>();
   return (name, start, end) => {
@@ -78,7 +79,8 @@ function scopesOf({ redis, cache }: App, namespaces: Map<string, string[]>): Sco
 export function laravelScopes(connection: Connection, db?: number): Promise<ScopeOf | undefined> {
   async function load() {
     const [app] = likelyApps(await knownApps(connection), db);
-    return app && scopesOf(app, await namespacesOf(await siteOf(connection, app)));
+    const site = app && (await siteOf(connection, app));
+    return site && scopesOf(site, await namespacesOf(site));
   }
   return within(
     NAMING_WAIT_MS,

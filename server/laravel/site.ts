@@ -1,4 +1,4 @@
-import { type Bytes, fromBytes, toBytes } from "@/lib/bytes";
+import { type Bytes, displayBytes, fromBytes, toBytes } from "@/lib/bytes";
 import type { Unavailable } from "@/lib/capabilities";
 import { HotsetError } from "@/lib/errors";
 import type { App } from "@/lib/laravel/apps";
@@ -54,8 +54,18 @@ export interface Site {
 }
 
 export async function siteOf(connection: Connection, app: App): Promise<Site> {
-  const space = async (db: number, prefix: string) => new Space(await connection.database(db), prefix);
   const prefix = app.redis + app.cache;
+  if (typeof connection.prefix.hide(prefix) !== "string") {
+    throw new HotsetError(
+      "conflict",
+      `This app's cache keys begin with "${prefix}", outside the connection's key prefix "${displayBytes(connection.prefix.bytes)}". Change one of the two.`,
+    );
+  }
+  // Only the cache has bulk actions and links to its keys. Queues and PHP's sessions may lie outside.
+  const space = async (db: number, whole: string) => {
+    const [database, rest] = [await connection.database(db), connection.prefix.hide(whole)];
+    return typeof rest === "string" ? new Space(database, rest) : new Space(database.whole(), whole);
+  };
   return {
     app,
     cache: await space(app.cacheDb, prefix),

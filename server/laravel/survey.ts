@@ -4,7 +4,7 @@ import type { LaravelSettings } from "@/lib/laravel/settings";
 import type { Connection } from "@/server/connections/connection";
 import { KeyScan } from "@/server/keys/scan";
 import { isPaced } from "@/server/keys/scan-pace";
-import { Database } from "@/server/redis/database";
+import type { Database } from "@/server/redis/database";
 import { keysByDb, parseInfo } from "@/server/redis/info";
 import { asText } from "@/server/redis/reply";
 
@@ -41,7 +41,12 @@ async function databasesToSample(database: Database, settings?: LaravelSettings)
 async function sampleNames(database: Database, paced: boolean, isDeep: boolean) {
   const names: string[] = [];
   const telling = TELLING.map((pattern) => ({ pattern, room: MAX_TELLING_KEYS }));
-  const scan = new KeyScan(database, { paced, budgetMs: isDeep ? DEEP_BUDGET_MS : QUICK_BUDGET_MS });
+  // Whole names, since Laravel's prefixes are recognised by their beginning.
+  const scan = new KeyScan(database.whole(), {
+    prefix: database.prefix.bytes,
+    paced,
+    budgetMs: isDeep ? DEEP_BUDGET_MS : QUICK_BUDGET_MS,
+  });
   await scan.run((batch) => {
     for (let at = 0; at < batch.size; at++) {
       const name = batch.key(at).toString("utf8", 0, MAX_NAME_BYTES);
@@ -65,13 +70,15 @@ async function survey(connection: Connection, isDeep: boolean, only?: number[]):
   for (const db of await databasesToSample(database, settings)) {
     if (only && !only.includes(db)) continue;
     try {
-      sample.set(db, await sampleNames(new Database(database.deployment, db), isPaced(connection), isDeep));
+      sample.set(db, await sampleNames(database.sibling(db), isPaced(connection), isDeep));
     } catch (error) {
       // Managed servers often have one database, or let a user into only one.
       if (db === database.db || !hasCode(error, "invalid", "forbidden", "unsupported")) throw error;
     }
   }
-  return findApps(sample, settings);
+  return findApps(sample, settings).filter(
+    ({ source, redis, cache }) => source === "env" || connection.prefix.hide(redis + cache) !== null,
+  );
 }
 
 interface Surveyed {

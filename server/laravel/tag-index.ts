@@ -74,9 +74,10 @@ function entryOf({ cache, app }: Site, { layout }: Index, member: Buffer): Buffe
   if (layout === "zset") return cache.key(member);
   const text = member.toString();
   const fits = (start: string) => text.startsWith(start) && isTaggedItem(text.slice(start.length));
+  const whole = app.redis + app.cache;
   const start = fits(app.cache)
     ? app.cache
-    : Array.from({ length: cache.prefix.length + 1 }, (_, at) => cache.prefix.slice(at)).find(fits);
+    : Array.from({ length: whole.length + 1 }, (_, at) => whole.slice(at)).find(fits);
   return start === undefined ? null : cache.key(member.subarray(Buffer.byteLength(start)));
 }
 

@@ -1,6 +1,6 @@
 import type { OrderReport } from "@/lib/schemas/lru";
 import type { Work } from "@/server/jobs/runner";
-import { KeyScan } from "@/server/keys/scan";
+import type { KeyScan } from "@/server/keys/scan";
 import { ScanShare } from "@/server/keys/scan-share";
 import type { Database } from "@/server/redis/database";
 import type { readEviction } from "./eviction";
@@ -32,15 +32,14 @@ export class EvictionOrder implements Work<OrderReport> {
     private readonly eviction: Awaited<ReturnType<typeof readEviction>>,
     private readonly options: OrderOptions,
   ) {
-    this.scan = new KeyScan(database, { paced: options.paced });
-    this.share = new ScanShare(this.scan, options.sampleKeys);
+    this.share = new ScanShare(database, { paced: options.paced }, options.sampleKeys);
+    this.scan = this.share.scan;
     this.meter = new KeyMeter(eviction.policy, options.hasSizes);
   }
 
   async run(signal: AbortSignal): Promise<void> {
-    await this.scan.run(async (scanned, source) => {
+    await this.share.run(async (batch, source) => {
       if (this.eviction.others.has(source.node.address)) return source.stop();
-      const batch = this.share.take(scanned, source);
       this.drawn += batch.size;
       // Without DBSIZE there is no share to end the scan.
       if (source.totalKeys === null && this.drawn >= this.options.sampleKeys) source.stop();
@@ -68,7 +67,7 @@ export class EvictionOrder implements Work<OrderReport> {
       ...rank(this.measured, eviction.policy),
       hasSizes: this.options.hasSizes,
       forbiddenKeys: this.meter.forbiddenKeys,
-      totalKeys: coverage.totalKeys,
+      totalKeys: coverage.totalKeys && this.share.population(this.drawn),
       sampled: !this.share.sawAll,
       partial: !this.isFinished || skipped.length > 0,
       skipped,

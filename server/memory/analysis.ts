@@ -1,7 +1,7 @@
 import type { ScopeOf } from "@/lib/prefix/scoped-groups";
 import { type MemoryReport, SAMPLE_KEYS } from "@/lib/schemas/memory";
 import type { Work } from "@/server/jobs/runner";
-import { KeyScan } from "@/server/keys/scan";
+import type { KeyScan } from "@/server/keys/scan";
 import type { KeyBatch } from "@/server/keys/scan-batch";
 import { ScanShare } from "@/server/keys/scan-share";
 import type { Database } from "@/server/redis/database";
@@ -40,20 +40,23 @@ export class MemoryAnalysis implements Work<MemoryReport> {
   ) {
     const { full, paced, scopeOf, sampleKeys = SAMPLE_KEYS } = options;
     this.census.groups.scopeOf = scopeOf;
-    this.scan = new KeyScan(database, { paced, overlap: OVERLAP });
-    this.share = new ScanShare(this.scan, full ? Number.POSITIVE_INFINITY : sampleKeys);
+    this.share = new ScanShare(
+      database,
+      { paced, overlap: OVERLAP },
+      full ? Number.POSITIVE_INFINITY : sampleKeys,
+    );
+    this.scan = this.share.scan;
   }
 
   async run(signal?: AbortSignal): Promise<void> {
     try {
-      await this.scan.run(async (scanned, source) => {
-        const batch = this.share.take(scanned, source);
+      await this.share.run(async (batch, source) => {
         const replies = await source.probe(batch, PROBES);
         this.census.add(batch, replies);
         this.options.onMeasured?.(batch, replies, 1 / this.share.value);
       }, signal);
       if (signal?.aborted || this.scan.skipped.length > 0) return;
-      if (this.share.value < 1) this.serverBytes = await this.askServers();
+      if (this.share.value < 1 && this.share.passedOver === 0) this.serverBytes = await this.askServers();
       this.state = "finished";
     } finally {
       if (this.state === "running") this.state = "cut short";
@@ -78,7 +81,8 @@ export class MemoryAnalysis implements Work<MemoryReport> {
   }
 
   private report(): MemoryReport {
-    const { drawn } = this.census;
+    // A name outside the key prefix counts as a key of no size.
+    const drawn = this.census.drawn + this.share.passedOver;
     const { totalKeys, skipped } = this.scan;
     const sampled = this.share.value < 1 && !this.share.sawAll && drawn > 0 && drawn < totalKeys;
     const summary = this.census.summarise(sampled ? { drawn, population: totalKeys } : null);
@@ -91,7 +95,7 @@ export class MemoryAnalysis implements Work<MemoryReport> {
       partial: this.state !== "finished",
       bytesRange: range && { ...range, high: Math.max(range.high, serverBytes ?? 0) },
       unseenBytes: range && serverBytes && Math.max(0, serverBytes - summary.bytes),
-      totalKeys,
+      totalKeys: this.share.population(this.census.drawn),
       skipped: [...skipped],
     };
   }

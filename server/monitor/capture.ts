@@ -81,7 +81,7 @@ export async function recordCapture(
   const passes = compileFilter(filter);
   const listener = {
     onCommand(command: MonitorCommand) {
-      if ((command.origin === "app" || filter.internal) && passes(command)) writer.line(command);
+      if ((command.origin === "app" || filter.internal) && passes(command)) writer.line(command.asSent);
     },
     onGap: (message: string) => writer.text(`# ${message}\n`),
   };

@@ -42,6 +42,8 @@ export class MonitorCommand implements Words {
   readonly keys: number[] = [];
   keyCount = 0;
   data = Buffer.from(REDACTED);
+  /** With whole key names, where a key prefix is hidden in this one. */
+  asSent: MonitorCommand = this;
   private readonly starts: number[] = [];
   private readonly ends: number[] = [];
   private readonly sizes: number[] = [];
@@ -81,6 +83,23 @@ export class MonitorCommand implements Words {
     this.starts[at] = start;
     this.ends[at] = end;
     this.sizes[at] = size;
+  }
+
+  copyWithoutKeys(sent: MonitorCommand): void {
+    this.asSent = sent;
+    this.atUs = sent.atUs;
+    this.db = sent.db;
+    this.client = sent.client;
+    this.origin = sent.origin;
+    this.fromScript = sent.fromScript;
+    this.name = sent.name;
+    this.info = sent.info;
+    this.access = sent.access;
+    this.count = sent.count;
+    this.omitted = sent.omitted;
+    this.data = sent.data;
+    this.keyCount = 0;
+    for (let at = 0; at < sent.count; at++) this.setWord(at, sent.start(at), sent.end(at), sent.size(at));
   }
 
   redact(at: number): void {

@@ -5,6 +5,7 @@ import type { Database } from "@/server/redis/database";
 import type { Server } from "@/server/redis/server";
 import type { MonitorCommand } from "./command";
 import { mayPass, NodeFeed, type NodeListener } from "./node-feed";
+import { withinPrefix } from "./within-prefix";
 
 /** How soon a failover, a new shard or a node that is back is noticed. */
 const LAYOUT_CHECK_MS = 250;
@@ -15,6 +16,8 @@ export interface FeedListener {
    * the socket is drained, so it must be quick, and it must not keep the command.
    */
   onCommand(command: MonitorCommand): void;
+  /** In its place, for a command whose keys all lie outside the key prefix. */
+  onOutside?(command: MonitorCommand): void;
   /** Commands were missed, or are being missed. */
   onGap?(message: string): void;
 }
@@ -124,7 +127,8 @@ export async function subscribeToCommands(
   listener: FeedListener,
   { seconds, replicas = false, signal }: FeedOptions,
 ): Promise<Subscription> {
-  const follower = new Follower(database, await loadCommandTable(database), listener, replicas);
+  const table = await loadCommandTable(database);
+  const follower = new Follower(database, table, withinPrefix(database.prefix, listener), replicas);
   const abort = () => follower.stop({ reason: "aborted", code: "interrupted", message: "Stopped." });
   signal.addEventListener("abort", abort);
   void follower.ended.then(() => signal.removeEventListener("abort", abort));

@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { type Bytes, trimSplitCharacter } from "@/lib/bytes";
+import { KeyPrefix } from "@/lib/key-prefix";
 import type { CaptureFrame, MonitorFilter, MonitorRow } from "@/lib/schemas/monitor";
 import type { ByteSource } from "@/server/files/text-stream";
 import { toBuffer } from "@/server/redis/reply";
@@ -9,6 +10,7 @@ import type { FeedListener } from "./feed";
 import { type CommandTest, compileFilter } from "./filter";
 import { replayCapture } from "./replay";
 import { Stats } from "./stats";
+import { withinPrefix } from "./within-prefix";
 
 /** About what a word costs beyond its bytes, so that many empty ones fill a frame too. */
 const WORD_OVERHEAD_BYTES = 4;
@@ -86,14 +88,21 @@ export class View implements FeedListener {
 }
 
 /** A whole file as one frame: its first rows that pass the filter, and the counts of all. */
-export async function viewCapture(source: ByteSource, filter: MonitorFilter): Promise<CaptureFrame> {
+export async function viewCapture(
+  source: ByteSource,
+  filter: MonitorFilter,
+  prefix = KeyPrefix.NONE,
+): Promise<CaptureFrame> {
   const tail = new Tail<MonitorRow>();
   const view = new View(tail, filter);
-  const { malformed } = await replayCapture(source, {
-    onCommand(command) {
-      view.stats.rates.moveTo(command.atUs / 1000);
-      view.onCommand(command);
-    },
-  });
+  const { malformed } = await replayCapture(
+    source,
+    withinPrefix(prefix, {
+      onCommand(command) {
+        view.stats.rates.moveTo(command.atUs / 1000);
+        view.onCommand(command);
+      },
+    }),
+  );
   return { ...tail.take(), hidden: view.hidden, stats: view.stats.read(true), malformed };
 }

@@ -21,6 +21,7 @@ export async function publish(database: Database, topic: Topic, message: Uint8Ar
   const nodes = database.deployment.ring ? [] : await database.nodes();
   const homeNode = nodes.find(({ server, role }) => server === home && role === "primary");
   const { told, count } = await database
+    .whole()
     .withOwner(name, async (owner) => {
       const node = isShard ? owner : (homeNode ?? owner);
       const reply = await node.send([isShard ? "SPUBLISH" : "PUBLISH", name, message]);

@@ -1,11 +1,12 @@
 import type { Problem } from "@/lib/errors";
+import { KeyPrefix } from "@/lib/key-prefix";
 import type { MessageRow, PubsubFrame } from "@/lib/schemas/pubsub";
 import type { Tail } from "@/server/streams/tail";
 import { ChannelRates } from "./channel-rates";
 import type { Delivery } from "./delivery";
 import type { Listener } from "./hub";
 import type { Subscription } from "./subscription";
-import type { Topic } from "./topic";
+import { isKeyEventChannel, type Topic } from "./topic";
 
 /** What a row's other fields take as JSON. */
 const ROW_OVERHEAD_BYTES = 80;
@@ -26,6 +27,13 @@ class Copies {
   }
 }
 
+/** Where a key event names its key: in the message, or after `__keyspace@0__:` in the channel. */
+function keyOfEvent({ data, channelStart, channelEnd, start, end }: Delivery) {
+  if (!isKeyEventChannel(data, channelStart, channelEnd)) return null;
+  const isInMessage = data[channelStart + "__key".length] === 0x65;
+  return isInMessage ? { start, end } : { start: data.indexOf(0x3a, channelStart) + 1, end: channelEnd };
+}
+
 /** Turns deliveries into one stream's rows and counts. */
 export class Viewer implements Listener {
   private readonly rates = new ChannelRates();
@@ -35,17 +43,26 @@ export class Viewer implements Listener {
   constructor(
     private readonly tail: Tail<MessageRow>,
     topics: Topic[],
+    private readonly prefix = KeyPrefix.NONE,
   ) {
     if (topics.length > 1 && topics.some(({ kind }) => kind === "pattern")) this.copies = new Copies();
   }
 
   readonly onMessage = (delivery: Delivery, subscription: Subscription): void => {
     if (this.copies?.isCopy(delivery, subscription)) return;
-    const { tail } = this;
+    const { tail, prefix } = this;
+    const key = prefix.isSet ? keyOfEvent(delivery) : null;
+    if (key && !prefix.covers(delivery.data, key.start, key.end)) return;
     tail.seen++;
     this.rates.add(delivery, subscription.topic.kind === "shard");
     if (!tail.hasRoom) tail.skipped++;
-    else tail.add(delivery.row(subscription.via), delivery.end - delivery.channelStart + ROW_OVERHEAD_BYTES);
+    else {
+      const row = delivery.row(subscription.via);
+      // A channel keeps its whole name, which is what one subscribes to.
+      const shown =
+        key?.start === delivery.start ? { ...row, message: prefix.hide(row.message) ?? row.message } : row;
+      tail.add(shown, delivery.end - delivery.channelStart + ROW_OVERHEAD_BYTES);
+    }
   };
 
   onBreak(reason: string): void {

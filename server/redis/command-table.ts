@@ -98,7 +98,8 @@ export function findKeys({ name, keySpecs }: CommandInfo, words: Words, found: n
   return count;
 }
 
-const bytesOf = (word: Argument = "") => (typeof word === "object" ? toBuffer(word) : Buffer.from(`${word}`));
+export const bytesOf = (word: Argument = "") =>
+  typeof word === "object" ? toBuffer(word) : Buffer.from(`${word}`);
 
 /** What a server's commands are: their flags, subcommands and key positions. */
 export class CommandTable {

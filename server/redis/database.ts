@@ -1,9 +1,10 @@
 import { HotsetError, hasCode } from "@/lib/errors";
+import { KeyPrefix } from "@/lib/key-prefix";
 import { ConnectError } from "./connect-error";
 import type { Deployment, Layout } from "./deployment";
 import type { LookUps } from "./ledger";
 import type { SendOptions } from "./link";
-import { RedisNode } from "./node";
+import { RedisNode, type Role } from "./node";
 import { asText, type Command, RedisError, type Reply } from "./reply";
 import type { Server } from "./server";
 import { firstAnswer } from "./topologies/discovery";
@@ -35,11 +36,15 @@ const isReplicaFailure = (error: unknown) =>
   hasCode(error, "unreachable", "interrupted", "auth") ||
   (error instanceof RedisError && /^(MOVED|ASK) /.test(error.reply));
 
-/** One database of a deployment, whatever its topology. This is what features work with. */
+/**
+ * One database of a deployment, whatever its topology. This is what features work with. They name keys
+ * without the key prefix: its nodes add that to each command, and scans take it off.
+ */
 export class Database {
   constructor(
     readonly deployment: Deployment,
     readonly db: number,
+    readonly prefix = KeyPrefix.NONE,
     private readonly routing: Routing = {},
   ) {
     if (db !== 0 && !deployment.hasDatabases) {
@@ -64,14 +69,31 @@ export class Database {
     return this.routed({ mayUseReplicas: true });
   }
 
+  /** Another database of the deployment, under the same key prefix. */
+  sibling(db: number): Database {
+    return new Database(this.deployment, db, this.prefix);
+  }
+
+  /** Without the key prefix, and so without its boundary: for channels, and names that are whole already. */
+  whole(): Database {
+    return this.prefix.isSet ? new Database(this.deployment, this.db, KeyPrefix.NONE, this.routing) : this;
+  }
+
   private routed(routing: Routing): Database {
-    return new Database(this.deployment, this.db, { ...this.routing, ...routing });
+    return new Database(this.deployment, this.db, this.prefix, { ...this.routing, ...routing });
+  }
+
+  private nodeOf(server: Server, role: Role, asking = false): RedisNode {
+    return new RedisNode(server, role, this.db, asking, this.prefix);
   }
 
   async layout(): Promise<Layout> {
     const layout = await this.deployment.layout();
     const { only } = this.routing;
-    if (only === undefined) return layout;
+    const { prefix } = this;
+    // The prefix is hashed too, and may hold the hash tag.
+    if (only === undefined)
+      return prefix.isSet ? { ...layout, ownerOf: (key) => layout.ownerOf(prefix.add(key)) } : layout;
     const server = layout.primaries.find(({ address }) => address === only);
     if (!server) throw new HotsetError("not-found", `${only} is not a primary of this connection.`);
     return { primaries: [server], replicas: replicasOf(layout, server), ownerOf: () => server };
@@ -82,13 +104,11 @@ export class Database {
     const reads = this.routing.mayUseReplicas ? this.deployment.replicaReads : undefined;
     const replicas =
       (await reads?.usable(primary.server, replicasOf(await this.layout(), primary.server))) ?? [];
-    return [...replicas.map((server) => new RedisNode(server, "replica", this.db)), primary];
+    return [...replicas.map((server) => this.nodeOf(server, "replica")), primary];
   }
 
   async replicasOf(primary: RedisNode): Promise<RedisNode[]> {
-    return replicasOf(await this.layout(), primary.server).map(
-      (server) => new RedisNode(server, "replica", this.db),
-    );
+    return replicasOf(await this.layout(), primary.server).map((server) => this.nodeOf(server, "replica"));
   }
 
   /** For a question that every primary answers alike, so that one that is down costs nothing. */
@@ -97,15 +117,15 @@ export class Database {
   }
 
   async primaries(): Promise<RedisNode[]> {
-    return (await this.layout()).primaries.map((server) => new RedisNode(server, "primary", this.db));
+    return (await this.layout()).primaries.map((server) => this.nodeOf(server, "primary"));
   }
 
   /** Primaries, then replicas. */
   async nodes(): Promise<RedisNode[]> {
     const { primaries, replicas } = await this.layout();
     return [
-      ...primaries.map((server) => new RedisNode(server, "primary", this.db)),
-      ...replicas.map((server) => new RedisNode(server, "replica", this.db)),
+      ...primaries.map((server) => this.nodeOf(server, "primary")),
+      ...replicas.map((server) => this.nodeOf(server, "replica")),
     ];
   }
 
@@ -117,7 +137,7 @@ export class Database {
   }
 
   async ownerOf(key: Uint8Array): Promise<RedisNode> {
-    return new RedisNode((await this.layout()).ownerOf(key), "primary", this.db);
+    return this.nodeOf((await this.layout()).ownerOf(key), "primary");
   }
 
   /**
@@ -141,7 +161,7 @@ export class Database {
         const mayFollow = error instanceof RedisError && redirects < MAX_REDIRECTS;
         const next = mayFollow && (await this.deployment.redirect(error, node.server));
         if (!next) throw error;
-        node = new RedisNode(next.server, "primary", this.db, next.asking);
+        node = this.nodeOf(next.server, "primary", next.asking);
       }
     }
   }

@@ -1,6 +1,8 @@
 import type { Socket } from "node:net";
+import { KeyPrefix } from "@/lib/key-prefix";
 import type { Ledger } from "./ledger";
 import type { Link, Sender, SendOptions } from "./link";
+import { addPrefixToAll } from "./prefixing";
 import { type Command, type Reply, unwrap } from "./reply";
 import type { Server } from "./server";
 
@@ -31,6 +33,8 @@ export class RedisNode implements Sender {
     readonly db: number,
     /** The key's slot is moving here, so each command must be preceded by ASKING. */
     readonly asking = false,
+    /** Added to the keys of every command, except on a bare socket. */
+    readonly prefix = KeyPrefix.NONE,
   ) {}
 
   get address(): string {
@@ -64,12 +68,13 @@ export class RedisNode implements Sender {
     }
   }
 
-  /** The direct RESP path: a paused, logged-in socket. The caller destroys it. */
+  /** The direct RESP path: a paused, logged-in socket. The caller adds the key prefix, and destroys it. */
   openSocket(): Promise<Socket> {
     return this.server.openSocket(this.db);
   }
 
   private pipelineOn(link: Link, commands: readonly Command[], options?: SendOptions) {
-    return this.asking ? sendAsking(link, commands, options) : link.pipeline(commands, options);
+    const sent = addPrefixToAll(this.prefix, commands);
+    return this.asking ? sendAsking(link, sent, options) : link.pipeline(sent, options);
   }
 }

@@ -68,9 +68,15 @@ export class Scratches {
   async open(request: ScratchRequest): Promise<Scratch> {
     const { connection, action, bytes, keys } = request;
     const owner = request.on === "connection" ? connection : null;
+    const start = owner?.prefix.bytes ?? "";
+    if (typeof start !== "string")
+      throw new HotsetError(
+        "unsupported",
+        "This cannot run under a binary key prefix. Use the throwaway Redis.",
+      );
     const { release, ...place } = owner ? await this.ownServer(request) : await this.throwaway.borrow();
     const { database } = place;
-    const prefix = `${SCRATCH_PREFIX}${randomBytes(4).toString("hex")}:`;
+    const prefix = `${start}${SCRATCH_PREFIX}${randomBytes(4).toString("hex")}:`;
     const leave = () => this.inUse.delete(scratch) && release();
     const cleanUp = cached(Number.POSITIVE_INFINITY, () => {
       const known = keys?.(prefix).map((key) => Buffer.from(key));
@@ -118,7 +124,8 @@ export class Scratches {
         `This writes keys under ${SCRATCH_PREFIX} on "${connection.profile.name}". Pass confirm: true to go ahead.`,
       );
     }
-    const database = await connection.database(db);
+    // Load goes over bare sockets, so the names are whole: `Scratch.prefix` begins with the key prefix.
+    const database = (await connection.database(db)).whole();
     const target = { ...connection.profile.target, db: database.db };
     return { database, target, socketPath: null, release() {} };
   }

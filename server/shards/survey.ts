@@ -45,7 +45,7 @@ export function surveyShards(database: Database, change: RingChange, paced: bool
         const own = countsOf(node);
         own.keys += batch.size;
         for (const key of batch.keys()) {
-          const hash = ring.hash(key);
+          const hash = ring.hash(database.prefix.add(key));
           const owner = ring.addressAt(hash);
           const heir = next.addressAt(hash);
           if (owner !== node) {

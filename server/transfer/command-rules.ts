@@ -1,5 +1,7 @@
 import { displayBytes } from "@/lib/bytes";
-import { type CommandTable, findKeys } from "@/server/redis/command-table";
+import type { KeyPrefix } from "@/lib/key-prefix";
+import { bytesOf, type CommandTable, findKeys } from "@/server/redis/command-table";
+import { addPrefix } from "@/server/redis/prefixing";
 import { encodeBytes } from "./format";
 import { invalid } from "./record-commands";
 
@@ -21,13 +23,15 @@ const upper = (word: Buffer | undefined) => word?.toString("latin1", 0, 64).toUp
 
 export const nameOf = (words: Buffer[]) => upper(words[0]);
 
-/** What a line of a command file may run. Throws why it may not. */
-export function keyCommands(table: CommandTable, words: Buffer[]): KeyCommand[] {
-  const [word = Buffer.alloc(0), ...args] = words;
-  const info = table.lookUp(words);
+/** What a line of a command file may run. Its keys come back whole. Throws why it may not run. */
+export function keyCommands(table: CommandTable, typed: Buffer[], prefix: KeyPrefix): KeyCommand[] {
+  const [word = Buffer.alloc(0), ...typedArgs] = typed;
+  const info = table.lookUp(typed);
   if (!info) throw invalid(`This server has no command ${displayBytes(encodeBytes(word.subarray(0, 40)))}.`);
   const { flags, categories, arity } = info;
   const name = upper(word);
+  const words = prefix.isSet ? addPrefix(prefix, [name, ...typedArgs], table).map(bytesOf) : typed;
+  const args = words.slice(1);
   const refuse = (reason: string) => invalid(`${info.name} was not run: ${reason}.`);
   const step = WORDS_PER_KEY[name];
   if ((arity < 0 ? words.length < -arity : words.length !== arity) || (step && args.length % step !== 0))

@@ -72,7 +72,13 @@ export class Export {
   }
 
   private async writeAll(signal: AbortSignal): Promise<void> {
-    this.add({ format: FORMAT_NAME, version: FORMAT_VERSION, exportedAt: new Date().toISOString() });
+    const { prefix } = this.target.database;
+    this.add({
+      format: FORMAT_NAME,
+      version: FORMAT_VERSION,
+      exportedAt: new Date().toISOString(),
+      ...(prefix.isSet && { prefix: prefix.bytes }),
+    });
     await this.flush();
     this.hasFieldTtls = await this.probeFieldTtls();
     // The parts of one key must follow each other, so the nodes take turns.

@@ -70,7 +70,7 @@ export class CommandImport {
         throw invalid('It is not UTF-8 text. Save the file as UTF-8, or write bytes as "\\xff".');
       words = splitArgs(bytes).map(toBuffer);
       if (words.length === 0) return [];
-      const commands = keyCommands(this.table, words);
+      const commands = keyCommands(this.table, words, this.importer.prefix);
       return commands.map((command) => ({ line, bytes: bytes.length / commands.length, command }));
     } catch (error) {
       if (!(error instanceof HotsetError)) throw error;
@@ -101,7 +101,7 @@ export class CommandImport {
     const { importer, open } = this;
     importer.failures.add({ line }, error);
     // A line that cannot be read at all may have been meant for the key that is being built.
-    if (open && (!words || words.slice(1, 3).some((word) => word.equals(open.key))))
+    if (open && (!words || words.slice(1, 3).some((word) => open.key.equals(importer.prefix.add(word)))))
       importer.fail(open, invalid(`The key was left as it was, because line ${line} is bad.`));
     if (!words || nameOf(words) !== "SELECT") return;
     await this.finish();

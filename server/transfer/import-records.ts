@@ -4,6 +4,7 @@ import { HotsetError } from "@/lib/errors";
 import { plural } from "@/lib/format";
 import { explainIssues } from "@/lib/schemas/explain";
 import type { Line } from "@/server/files/lines";
+import { toBuffer } from "@/server/redis/reply";
 import type { Build } from "./build";
 import { decodeBytes, FORMAT_NAME, FORMAT_VERSION, type KeyRecord, keyRecordSchema } from "./format";
 import type { Importer } from "./importer";
@@ -37,7 +38,7 @@ export class RecordImport {
     for (const { number, bytes } of lines) {
       const record = this.read(bytes, number);
       if (!record) continue;
-      const key = decodeBytes(record.key);
+      const key = toBuffer(importer.prefix.add(decodeBytes(record.key)));
       if ((record.part ?? 1) === 1) {
         this.abandon();
         if (importer.isBlocked([key])) await importer.flush();

@@ -45,9 +45,14 @@ export class Import {
 
   result(): ImportResult | null {
     const { importer, reader } = this;
-    return importer
-      ? { unit: reader?.unit ?? "key", ...importer.counts, ...importer.failures.result() }
-      : null;
+    if (!importer) return null;
+    const failures = importer.failures.result();
+    const problems = failures.problems.map((problem) =>
+      problem.key === undefined
+        ? problem
+        : { ...problem, key: importer.prefix.hide(problem.key) ?? problem.key },
+    );
+    return { unit: reader?.unit ?? "key", ...importer.counts, ...failures, problems };
   }
 
   async run(upload: Upload, signal: AbortSignal): Promise<void> {

@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { HotsetError, hasCode } from "@/lib/errors";
+import type { KeyPrefix } from "@/lib/key-prefix";
 import type { Existing } from "@/lib/schemas/bulk";
 import { FailureLog } from "@/server/bulk/failure-log";
 import { KEYS_PER_PIPELINE } from "@/server/bulk/selection-walk";
@@ -32,11 +33,18 @@ export class Importer {
   private readonly builds = new Map<string, Build>();
   private queuedBytes = 0;
 
+  /** Names are whole from the moment they are read, since a staging name depends on the key's slot. */
+  readonly database: Database;
+  readonly prefix: KeyPrefix;
+
   constructor(
-    readonly database: Database,
+    target: Database,
     readonly existing: Existing,
     private readonly pace: Pace,
-  ) {}
+  ) {
+    this.database = target.whole();
+    this.prefix = target.prefix;
+  }
 
   /** Call before queueing anything for these keys. Whether the queue must be flushed first. */
   isBlocked(keys: Buffer[]): boolean {

@@ -1,4 +1,5 @@
 import { DatabaseZap, EyeOff } from "lucide-react";
+import { useEmptyTitle } from "@/components/shell/use-connection";
 import { EmptyState } from "@/components/ui/empty-state";
 import { Notice } from "@/components/ui/notice";
 import { formatCount, formatSize, plural } from "@/lib/format";
@@ -51,6 +52,7 @@ function Caveats({ report, isRunning }: ReportProps) {
 }
 
 export function ReportView({ report, isRunning }: ReportProps) {
+  const emptyTitle = useEmptyTitle();
   if (report.measuredKeys === 0 && !report.partial) {
     return report.forbiddenKeys > 0 ? (
       <EmptyState icon={EyeOff} title="This user may not look at these keys">
@@ -58,7 +60,7 @@ export function ReportView({ report, isRunning }: ReportProps) {
         ones.
       </EmptyState>
     ) : (
-      <EmptyState icon={DatabaseZap} title="This database is empty">
+      <EmptyState icon={DatabaseZap} title={emptyTitle}>
         Choose another database above, or analyse again once it has keys.
       </EmptyState>
     );

@@ -19,6 +19,7 @@ function ServerCheck({ report }: { report: Report }) {
       {difference === null
         ? plural(server.hits + server.misses, "look-up")
         : `Hotset differs by ${difference} points`}
+      {report.outsideCommands && ", also outside the prefix"}
     </Stat>
   );
 }

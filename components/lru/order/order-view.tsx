@@ -1,5 +1,5 @@
 import { DatabaseZap } from "lucide-react";
-import { useConnection, useVitals } from "@/components/shell/use-connection";
+import { useConnection, useEmptyTitle, useVitals } from "@/components/shell/use-connection";
 import { EmptyState } from "@/components/ui/empty-state";
 import { Notice } from "@/components/ui/notice";
 import { Stat, StatRow } from "@/components/ui/stat";
@@ -55,6 +55,7 @@ function explain({ policy, memory, primaries, keysInOtherDatabases }: OrderRepor
 }
 
 export function OrderView({ report }: { report: OrderReport }) {
+  const emptyTitle = useEmptyTitle();
   const { skipped, forbiddenKeys, sharedKeys, measuredKeys, partial } = report;
   return (
     <div className="flex min-h-0 flex-1 flex-col gap-3 overflow-y-auto p-3">
@@ -79,7 +80,7 @@ export function OrderView({ report }: { report: OrderReport }) {
       {measuredKeys === 0 ? (
         <EmptyState
           icon={DatabaseZap}
-          title={partial || forbiddenKeys > 0 ? "No key was measured" : "This database is empty"}
+          title={partial || forbiddenKeys > 0 ? "No key was measured" : emptyTitle}
         >
           Choose another database above, or sample again.
         </EmptyState>

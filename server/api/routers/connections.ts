@@ -41,6 +41,7 @@ export const connectionsRouter = router({
         readOnly,
         addresses: target.addresses,
         db: target.db,
+        prefix: connection.prefix.bytes,
       };
     });
   }),

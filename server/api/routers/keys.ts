@@ -59,6 +59,6 @@ export const findKeyCalls = {
 
   locate: readCall.input(z.object({ key: bytesSchema })).query(async ({ ctx, input }) => {
     const key = fromBytes(input.key);
-    return { node: (await ctx.database.ownerOf(key)).address, slot: keySlot(key) };
+    return { node: (await ctx.database.ownerOf(key)).address, slot: keySlot(ctx.database.prefix.add(key)) };
   }),
 };

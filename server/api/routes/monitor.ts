@@ -21,6 +21,9 @@ const listenSchema = monitorFilterSchema.extend({
   replicas: flagSchema.default(false),
 });
 
+/** With a connection, a file is seen through its key prefix. */
+const viewSchema = monitorFilterSchema.extend({ connection: z.string().optional() });
+
 /** A parameter without a value counts as absent. */
 function parseQuery<T>(schema: z.ZodType<T>, { url }: Request): T {
   const given = [...new URL(url).searchParams].filter(([, value]) => value !== "");
@@ -65,7 +68,10 @@ export const monitorRoutes: Route[] = [
     method: "POST",
     path: "monitor/capture",
     body: { kind: "file", maxBytes: MAX_CAPTURE_FILE_BYTES },
-    handle: async (request) =>
-      Response.json(await viewCapture(request.body ?? [], parseQuery(monitorFilterSchema, request))),
+    async handle(request, { services: { registry } }) {
+      const { connection: id, ...filter } = parseQuery(viewSchema, request);
+      const prefix = id === undefined ? undefined : registry.get(id).prefix;
+      return Response.json(await viewCapture(request.body ?? [], filter, prefix));
+    },
   },
 ];

@@ -64,7 +64,7 @@ export const pubsubStreamRoute: Route = {
 
     return streamTail<MessageRow>(request, connection.closed, async (tail, signal) => {
       const { deployment } = await connection.database(db);
-      const viewer = new Viewer(tail, topics);
+      const viewer = new Viewer(tail, topics, connection.prefix);
       // Subscribing comes first, so that a forbidden channel leaves the setting untouched.
       await hubs.of(deployment).listen(topics, viewer, signal);
       if (query.event.length > 0) {

@@ -17,7 +17,7 @@ export const trafficCaptureRoute: Route = {
   async handle(request, { services: { registry, reports } }) {
     const query = parseOrExplain(querySchema, Object.fromEntries(new URL(request.url).searchParams));
     const connection = query.connection ? registry.get(query.connection) : undefined;
-    const report = await analyseCapture(request.body ?? [], query.name, request.signal);
+    const report = await analyseCapture(request.body ?? [], query.name, request.signal, connection?.prefix);
     if (connection) await reports.save(connection, report);
     return Response.json(report);
   },

@@ -88,7 +88,7 @@ export const hotKeys: Rule = (evidence) => {
   };
 };
 
-export const keysCommand: Rule = ({ recorder: { keysPatterns }, method, keysCalls, memory }) => {
+export const keysCommand: Rule = ({ recorder: { keysPatterns, prefix }, method, keysCalls, memory }) => {
   const calls = method === "scan" ? keysCalls : keysPatterns.total;
   if (calls <= 0) return null;
   const size = memory?.keys ? `all ${plural(memory.keys, "key")}` : "every key";
@@ -101,8 +101,10 @@ export const keysCommand: Rule = ({ recorder: { keysPatterns }, method, keysCall
     fix: "Delete or read keys by their exact names, or keep the names in a set. Where a search is really needed, loop over `SCAN 0 MATCH pattern COUNT 1000`.",
     ...listed(
       keysPatterns.top(3).map(({ name, group, count }) => {
-        const glob = Buffer.from(name).toString();
-        return { about: { prefix: glob, glob, db: group }, detail: plural(count, "call") };
+        const whole = Buffer.from(name).toString();
+        const hidden = prefix.hide(whole);
+        const glob = typeof hidden === "string" ? hidden : null;
+        return { about: { prefix: glob ?? whole, glob, db: group }, detail: plural(count, "call") };
       }),
     ),
   };
