@@ -158,7 +158,7 @@ describe.each(["single", "cluster", "sharded"] as const)("on %s", (topology) => 
     monitor.close();
     for (const mode of ["passive", "exact"] as const) {
       expect(await record(app, mode, traffic)).toMatchObject({
-        partial: false,
+        notes: expect.not.arrayContaining([expect.stringMatching(/missing|lost/)]),
         outsideCommands: 2,
         server: { hits: 1, misses: 3 },
         prefixes: [{ prefix: "user:*", glob: "user:*", hits: 1, misses: 1, unknown: 0 }],
@@ -258,6 +258,17 @@ describe("on one server", () => {
       { args: ["theirs", "1", "ours", "2"], keys: [2] },
       { args: ["ours"], keys: [0] },
     ]);
+  });
+
+  test("server-wide calls answer as they do without a prefix", async () => {
+    const { redis, app } = await open("app:");
+    await redis.run("SET", "theirs", 1);
+    for (const name of ["latency", "commands", "clients", "config", "aclUsers", "aclLog", "info"])
+      expect(await app.call(`server.${name}`)).toMatchObject({ problems: [] });
+    const news = await openPubsub(app, { channel: "news" });
+    expect(await app.call("pubsub.publish", { channel: "news", message: "x" })).toMatchObject({ receivers: 1 });
+    news.close();
+    expect(JSON.stringify(await app.call("connections.databases"))).toContain('{"db":0,"keys":1}');
   });
 
   test("the lab writes under the prefix, and cleans up there", async () => {
