@@ -266,7 +266,9 @@ describe("on one server", () => {
     for (const name of ["latency", "commands", "clients", "config", "aclUsers", "aclLog", "info"])
       expect(await app.call(`server.${name}`)).toMatchObject({ problems: [] });
     const news = await openPubsub(app, { channel: "news" });
-    expect(await app.call("pubsub.publish", { channel: "news", message: "x" })).toMatchObject({ receivers: 1 });
+    expect(await app.call("pubsub.publish", { channel: "news", message: "x" })).toMatchObject({
+      receivers: 1,
+    });
     news.close();
     expect(JSON.stringify(await app.call("connections.databases"))).toContain('{"db":0,"keys":1}');
   });

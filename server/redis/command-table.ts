@@ -1,5 +1,5 @@
 import { getKeyIndexes } from "@ioredis/commands";
-import bundledCommands from "@ioredis/commands/built/commands.json";
+import bundledCommands from "@ioredis/commands/built/commands.json" with { type: "json" };
 import { hasCode } from "@/lib/errors";
 import { cached } from "@/lib/promises";
 import type { Database } from "./database";
