@@ -26,7 +26,7 @@ export function ConnectionBadges({
           title={`Key prefix ${displayBytes(prefix)}\nOnly keys that begin with it are shown and changed, and their names appear without it. Server figures and the databases' key counts cover all keys.`}
         >
           <TextCursorInput />
-          <span className="sr-only">Key prefix</span>
+          <span className="max-xl:sr-only">Key prefix</span>
           <span className="max-w-40 overflow-hidden text-ellipsis whitespace-pre font-mono max-md:sr-only">
             {displayBytes(prefix)}
           </span>
