@@ -16,6 +16,7 @@ import { LiveViews } from "@/server/monitor/live-views";
 import { Exporter } from "@/server/prometheus/exporter";
 import { Hubs } from "@/server/pubsub/hub";
 import { Scratches } from "@/server/scratch/scratch";
+import { removeDrafts } from "@/server/store/replace-file";
 import { Traces } from "@/server/traces/traces";
 import { Transfers } from "@/server/transfer/transfers";
 
@@ -40,6 +41,7 @@ export async function startServices(settings: Settings) {
   const scratches = new Scratches(settings, audit);
   const labs = new Labs(scratches);
   const consoles = new Consoles(settings, audit);
+  void removeDrafts(settings.dataDir);
   await registry.load();
   return {
     settings,

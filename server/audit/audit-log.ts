@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { appendFile, mkdir, rename, stat } from "node:fs/promises";
+import { mkdir, open, rename } from "node:fs/promises";
 import { join } from "node:path";
 import { ZodError, z } from "zod";
 import { type ErrorCode, systemCode, toProblem } from "@/lib/errors";
@@ -29,6 +29,21 @@ const jobOf = (result: unknown) =>
   result && typeof result === "object" && "job" in result && typeof result.job === "string"
     ? result.job
     : null;
+
+/** Gives the file's new size. A part of a line, as a full disk leaves it, would spoil the next line too. */
+async function appendWhole(path: string, line: string): Promise<number> {
+  const file = await open(path, "a", 0o600);
+  try {
+    const { size } = await file.stat();
+    await file.appendFile(line).catch(async (error) => {
+      await file.truncate(size);
+      throw error;
+    });
+    return size + Buffer.byteLength(line);
+  } finally {
+    await file.close();
+  }
+}
 
 /** An append-only record of the writes made through Hotset. */
 export class AuditLog {
@@ -95,8 +110,8 @@ export class AuditLog {
     return this.inTurn(async () => {
       try {
         await mkdir(this.dataDir, { recursive: true, mode: 0o700 });
-        await appendFile(path, line, { mode: 0o600 });
-        if ((await stat(path)).size > MAX_LOG_BYTES) await rename(path, join(this.dataDir, "audit.1.jsonl"));
+        if ((await appendWhole(path, line)) > MAX_LOG_BYTES)
+          await rename(path, join(this.dataDir, "audit.1.jsonl"));
         this.hasWarned = false;
       } catch (error) {
         // A full disk must not keep anyone from mending production, so the entry goes to the log instead.

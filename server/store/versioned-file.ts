@@ -1,11 +1,10 @@
-import { mkdir, readFile, rm } from "node:fs/promises";
-import { dirname } from "node:path";
-import { writeFile } from "atomically";
+import { readFile, rm } from "node:fs/promises";
 import { z } from "zod";
 import { HotsetError, systemCode } from "@/lib/errors";
 import { serial } from "@/lib/promises";
 import { explainIssues } from "@/lib/schemas/explain";
 import { decodeTextFile } from "@/lib/text-file";
+import { replaceFile } from "./replace-file";
 
 export interface Format<T> {
   /** Written into the file, so that it says what it is. */
@@ -14,6 +13,12 @@ export interface Format<T> {
   /** `migrations[0]` turns version 1 into version 2, and so on. The current version follows from their number. */
   migrations: ((older: unknown) => unknown)[];
 }
+
+const NO_ROOM: Record<string, string> = {
+  ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "it would pass the limit on file size",
+};
 
 const envelopeSchema = z.object({ format: z.string(), version: z.number().int().min(1), data: z.unknown() });
 
@@ -62,10 +67,9 @@ export class VersionedFile<T> {
   private async replace(data: T): Promise<void> {
     const text = `${JSON.stringify({ format: this.format.name, version: this.version, data })}\n`;
     try {
-      await mkdir(dirname(this.path), { recursive: true, mode: 0o700 });
-      await writeFile(this.path, text, { mode: 0o600, timeout: 1000 });
+      await replaceFile(this.path, text);
     } catch (error) {
-      const cause = systemCode(error) === "ENOSPC" ? "the disk is full" : systemCode(error);
+      const cause = NO_ROOM[systemCode(error) ?? ""] ?? systemCode(error);
       throw new HotsetError(
         "storage",
         `Cannot save ${this.path} (${cause}). What it held before is unchanged.`,
