@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { BroadcastChannel } from "node:worker_threads";
+import { hasCode } from "@/lib/errors";
 import { mapAddress } from "@/lib/targets/address";
 import { runWorker } from "@/server/jobs/worker";
 import { serverKey } from "@/server/redis/ledger";
@@ -40,7 +41,8 @@ export async function relay(
 
   function stop(): void {
     order("stop");
-    grace = setTimeout(() => ending.abort(), STOP_GRACE_MS);
+    // A server that is out of reach has no replies to wait for.
+    grace = setTimeout(() => ending.abort(), hasCode(signal.reason, "unreachable") ? 0 : STOP_GRACE_MS);
   }
 
   function onProgress(report: Report): void {

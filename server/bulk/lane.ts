@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import { HotsetError } from "@/lib/errors";
+import { HotsetError, systemCode } from "@/lib/errors";
 import { serial } from "@/lib/promises";
 import type { Database } from "@/server/redis/database";
 import { exchange } from "@/server/redis/exchange";
@@ -32,10 +32,14 @@ class Lane {
       const socket = this.socket?.writable ? this.socket : await this.node.openSocket();
       this.socket = socket;
       return ledger.track(async () => {
-        const replies = await exchange(socket, sent).catch(() => {
+        const replies = await exchange(socket, sent).catch((error) => {
           socket.destroy();
           const code = commands.some(mayWrite) ? "interrupted" : "unreachable";
-          throw new HotsetError(code, `${address} stopped answering.`);
+          const isSilent = systemCode(error) === "ETIMEDOUT";
+          throw new HotsetError(
+            code,
+            isSilent ? `${address} stopped answering.` : `The connection to ${address} was lost.`,
+          );
         });
         const executed = commands.filter((_, at) => !wasRejected(replies[at]));
         ledger.record(usageOf(executed, lookUps?.(replies)));

@@ -1,4 +1,4 @@
-import { HotsetError } from "@/lib/errors";
+import { HotsetError, hasCode } from "@/lib/errors";
 import { chargeWork, rest } from "@/server/keys/scan-pace";
 import { countLookUps, type Database } from "@/server/redis/database";
 import type { LookUps } from "@/server/redis/ledger";
@@ -102,7 +102,18 @@ export async function sendEach<T extends Unit>(
     }),
   );
   const results: [T, Outcome][] = [];
-  for (const unit of units) results.push([unit, outcomes.get(unit) ?? (await sendAlone(database, unit))]);
+  // These go one by one, so after a lost connection the rest must not each wait for it.
+  let unsent: HotsetError | undefined;
+  for (const unit of units) {
+    const outcome = outcomes.get(unit) ?? unsent ?? (await sendAlone(database, unit));
+    if (
+      !outcomes.has(unit) &&
+      !(outcome instanceof RedisError) &&
+      hasCode(outcome, "unreachable", "interrupted")
+    )
+      unsent ??= new HotsetError("unreachable", outcome.message);
+    results.push([unit, outcome]);
+  }
   return results;
 }
 

@@ -59,6 +59,7 @@ export class LiveListener implements FeedListener {
 
   onGap(message: string): void {
     this.notes.gap(message);
+    this.marks.onGap();
     // After a failover, a replica is a primary.
     this.nodes().catch(() => {});
   }
@@ -71,6 +72,7 @@ export class LiveListener implements FeedListener {
 
   onLostEvents(reason: string): void {
     this.recorder.hasLostEvents = true;
+    this.marks.onGap();
     this.notes.gap(`Some key events were lost, so some reads are unknown. ${reason}`);
   }
 

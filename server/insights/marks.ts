@@ -13,6 +13,8 @@ import { RedisError } from "@/server/redis/reply";
  */
 
 const MAX_NAME_TRIES = 5000;
+/** A mark that fell into a gap never arrives, so none is waited for longer than this after one. */
+const WAIT_AFTER_GAP_MS = 2000;
 
 /** Whether each node's stream is being counted. */
 export class Gate {
@@ -38,7 +40,15 @@ export class Marks {
   private sent = 0;
   private readonly awaited = new Map<string, () => void>();
 
+  private gapAtMs = Number.NEGATIVE_INFINITY;
+  private readonly onNextGap = new Set<() => void>();
+
   constructor(private readonly database: Database) {}
+
+  onGap(): void {
+    this.gapAtMs = performance.now();
+    for (const giveUp of this.onNextGap) giveUp();
+  }
 
   /** Says whether the command was a mark. */
   onCommand(command: MonitorCommand): boolean {
@@ -59,9 +69,22 @@ export class Marks {
   async pass(nodes: RedisNode[], timeoutMs: number, options: { open?: boolean; withEvents?: boolean } = {}) {
     const { open, withEvents = false } = options;
     const passing = nodes.map((node) => this.passOn(node, open, withEvents && node.role === "primary"));
-    const passed = await within(timeoutMs, Promise.allSettled(passing));
+    const passed = await within(timeoutMs, this.unlessLost(Promise.allSettled(passing)));
     if (open !== undefined) for (const gate of [this.commands, this.events]) gate.set(open);
     return passed?.every(({ status }) => status === "fulfilled") ?? false;
+  }
+
+  private unlessLost<T>(passing: Promise<T>): Promise<T | undefined> {
+    return new Promise((resolve) => {
+      const giveUp = () => {
+        this.onNextGap.delete(giveUp);
+        resolve(within(WAIT_AFTER_GAP_MS, passing));
+      };
+      this.onNextGap.add(giveUp);
+      void passing.then(giveUp);
+      // The streams may not be whole again yet.
+      if (performance.now() - this.gapAtMs < WAIT_AFTER_GAP_MS) giveUp();
+    });
   }
 
   private arrive(stream: string, name: string): boolean {

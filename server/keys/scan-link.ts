@@ -5,6 +5,7 @@ import type { RedisNode } from "@/server/redis/node";
 import { type Command, RedisError, type Reply } from "@/server/redis/reply";
 import { encodeCommands, RespReader } from "@/server/redis/resp";
 import { REPLY_TIMEOUT_MS, watchSilence } from "@/server/redis/silence";
+import { reportStall } from "@/server/redis/stall";
 import type { KeyBatch } from "./scan-batch";
 import { encodeProbes, type KeyProbe, usageOfProbes } from "./scan-probes";
 import { type ScanReply, ScanReplyReader } from "./scan-reply";
@@ -32,11 +33,12 @@ class Wire {
   /** Settles at the matching call of `answered`. */
   request(bytes: Buffer): Promise<void> {
     if (this.failure) return Promise.reject(this.failure);
-    const stopWatching = watchSilence(this.socket, REPLY_TIMEOUT_MS, () =>
+    const stopWatching = watchSilence(this.socket, REPLY_TIMEOUT_MS, () => {
+      reportStall(this.socket);
       this.close(
         new HotsetError("unreachable", `${this.address} did not answer within ${REPLY_TIMEOUT_MS / 1000} s.`),
-      ),
-    );
+      );
+    });
     this.socket.write(bytes);
     return new Promise<void>((resolve, reject) => this.waiting.push({ resolve, reject })).finally(
       stopWatching,

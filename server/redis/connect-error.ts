@@ -86,6 +86,19 @@ export function explainSilence(address: string, tls: boolean, error: unknown): C
   );
 }
 
+/** As `explainSilence`, for a server that has answered before: its settings are not in doubt. */
+export function explainOutage(address: string, tls: boolean, error: unknown): ConnectError {
+  const code = systemCode(error);
+  if (code?.startsWith("ERR_SSL") || error instanceof ProtocolError)
+    return explainSilence(address, tls, error);
+  return code === "ETIMEDOUT"
+    ? explainStall(address)
+    : new ConnectError("login", `${address} closed the connection. Redis may be down or restarting.`);
+}
+
+export const explainStall = (address: string) =>
+  new ConnectError("login", `${address} does not answer. Redis may be frozen or overloaded.`);
+
 export function explainRefusal(address: string, isSentinel: boolean, error: RedisError): ConnectError {
   const who = `${isSentinel ? "The sentinel" : "Redis"} at ${address}`;
   const password = isSentinel ? "sentinel password" : "password";

@@ -36,6 +36,8 @@ export interface Deployment {
    * they pass on no messages, and accept any key.
    */
   readonly ring?: Ring;
+  /** Set where the servers hand keys to each other while they run. */
+  readonly movesKeys?: boolean;
   /** Set where the user wants reads to go to replicas. */
   readonly replicaReads?: ReplicaReads;
   /** The layout as last seen. Asking keeps it fresh. */

@@ -2,6 +2,7 @@ import type { Socket } from "node:net";
 import type { Command, Reply } from "./reply";
 import { encodeCommands, RespReader } from "./resp";
 import { REPLY_TIMEOUT_MS, timeoutError, watchSilence } from "./silence";
+import { reportStall } from "./stall";
 
 /**
  * Sends commands on a bare socket and reads their replies, then leaves it paused for its next owner.
@@ -25,7 +26,10 @@ export function exchange(
       }
     };
     const onClose = () => finish(socket.errored ?? new Error("The connection closed."));
-    const stopWatching = watchSilence(socket, timeoutMs, () => finish(timeoutError()));
+    const stopWatching = watchSilence(socket, timeoutMs, () => {
+      reportStall(socket);
+      finish(timeoutError());
+    });
     function finish(error?: unknown) {
       stopWatching();
       socket.off("data", onData).off("error", finish).off("close", onClose).pause();

@@ -5,6 +5,7 @@ import { HotsetError } from "@/lib/errors";
 import { type Ledger, type LookUps, usageOf } from "./ledger";
 import { type Command, RedisError, type Reply, toBuffer, unwrap } from "./reply";
 import { REPLY_TIMEOUT_MS, watchSilence } from "./silence";
+import { reportStall } from "./stall";
 
 export interface SendOptions {
   timeoutMs?: number;
@@ -117,6 +118,7 @@ export class Link implements Sender {
     if (!this.isOpen) throw new HotsetError("unreachable", this.describeLoss());
     const stopWatching = watchSilence(this.socket, timeoutMs, () => {
       this.timedOutAfterMs = timeoutMs;
+      reportStall(this.socket);
       this.close();
     });
     this.socket.cork();

@@ -3,12 +3,13 @@ import { HotsetError } from "@/lib/errors";
 import type { Target } from "@/lib/schemas/connection";
 import { mapAddress } from "@/lib/targets/address";
 import { describeReadings } from "@/lib/targets/readings";
-import { ConnectError, explainRefusal, explainSilence } from "./connect-error";
+import { ConnectError, explainOutage, explainRefusal, explainSilence } from "./connect-error";
 import { dial } from "./dial";
 import { exchange } from "./exchange";
 import { type Ledger, type Ledgers, usageOf } from "./ledger";
 import { Link } from "./link";
 import { type Command, RedisError } from "./reply";
+import { Stall } from "./stall";
 
 export interface ClientOptions {
   ledgers: Ledgers;
@@ -26,8 +27,10 @@ export class Server {
   private readonly dialled: string;
   private readonly shared = new Map<number, Promise<Link>>();
   private readonly sockets = new Set<Socket>();
+  private readonly stall: Stall;
   /** Optional set-up commands. One that is refused is dropped, to spare the server's error log. */
   private courtesies: Command[];
+  private hasAnswered = false;
   private closed = false;
 
   constructor(
@@ -39,6 +42,7 @@ export class Server {
   ) {
     this.dialled = mapAddress(address, target.addressMap);
     this.ledger = options.ledgers.of(this.dialled, target.sshAddress);
+    this.stall = new Stall(address, () => this.greeted(0));
     this.courtesies = [["CLIENT", "SETNAME", options.name]];
     if (options.noTouch && !isSentinel) this.courtesies.push(["CLIENT", "NO-TOUCH", "ON"]);
     if (options.clusterReads) this.courtesies.push(["READONLY"]);
@@ -50,7 +54,12 @@ export class Server {
   }
 
   /** A paused socket, logged in and on the database, for the direct RESP path. The caller destroys it. */
-  openSocket(db: number): Promise<Socket> {
+  async openSocket(db: number): Promise<Socket> {
+    await this.stall.requireAnswering();
+    return this.greeted(db);
+  }
+
+  private greeted(db: number): Promise<Socket> {
     return this.connect(async (socket) => {
       this.ledger.traffic.adopt(socket);
       await this.logIn(socket);
@@ -74,6 +83,7 @@ export class Server {
       throw this.blameAnnouncement(error);
     });
     this.sockets.add(socket);
+    this.stall.watch(socket);
     socket.once("close", () => this.sockets.delete(socket));
     try {
       if (this.closed) throw new HotsetError("unreachable", `The connection to ${this.address} was closed.`);
@@ -91,6 +101,7 @@ export class Server {
 
   /** Reconnects on demand, so a broken link heals at the next command and never replays an old one. */
   async sharedLink(db: number): Promise<Link> {
+    await this.stall.requireAnswering();
     const known = this.shared.get(db);
     if (known) {
       const link = await known;
@@ -116,8 +127,9 @@ export class Server {
   private async run(socket: Socket, commands: Command[]) {
     return this.ledger.track(async () => {
       const replies = await exchange(socket, commands).catch((error) => {
-        throw explainSilence(this.dialled, this.target.tls, error);
+        throw (this.hasAnswered ? explainOutage : explainSilence)(this.dialled, this.target.tls, error);
       });
+      this.hasAnswered = true;
       this.ledger.record(usageOf(commands.filter((_, at) => !(replies[at] instanceof RedisError))));
       return replies;
     });

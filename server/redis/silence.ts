@@ -2,6 +2,7 @@ import type { Socket } from "node:net";
 
 /** How long Redis may stay silent while a reply is due. */
 export const REPLY_TIMEOUT_MS = 4000;
+const TICK_MS = 250;
 
 export function timeoutError(): Error {
   return Object.assign(new Error("timed out"), { code: "ETIMEDOUT" });
@@ -12,15 +13,19 @@ export function timeoutError(): Error {
  * line is not mistaken for a frozen server. Returns the function that ends the watch.
  */
 export function watchSilence(socket: Socket, ms: number, onSilence: () => void): () => void {
+  // Ticks are counted, not the clock read, so that a stall of our own is one tick however long it was.
+  const ticks = Math.ceil(ms / TICK_MS);
+  let silentTicks = 0;
   let received = socket.bytesRead;
   let watching = true;
   // Timers run before reads: after a stall of our own, the reply may be waiting unread.
-  const timer = setTimeout(() => setImmediate(check), ms);
+  const timer = setTimeout(() => setImmediate(check), ms / ticks);
   function check() {
     if (!watching) return;
-    if (socket.bytesRead === received) return onSilence();
+    silentTicks = socket.bytesRead === received ? silentTicks + 1 : 0;
     received = socket.bytesRead;
-    timer.refresh();
+    if (silentTicks < ticks) timer.refresh();
+    else onSilence();
   }
   return () => {
     watching = false;

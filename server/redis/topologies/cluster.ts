@@ -64,6 +64,7 @@ export function clusterDeployment(pool: ServerPool): Deployment {
   return {
     topology: "cluster",
     hasDatabases: false,
+    movesKeys: true,
     layout: layout.current,
     async redirect(error, from) {
       const [, kind, host = "", port] = /^(MOVED|ASK) \d+ (.*):(\d+)$/.exec(error.reply) ?? [];
