@@ -78,13 +78,13 @@ export function useKeyList(search: Search, revision: number) {
     isComplete,
     isStopped,
     isSearching: !isStopped && (goesOn || isFetching),
-    skipped: last?.cursor === null ? [] : [...skipped.values()],
+    skipped: last?.cursor === null ? last.skipped : [...skipped.values()],
     forbiddenKeys: pages?.reduce((sum, page) => sum + page.forbiddenKeys, 0) ?? 0,
     setScrolledTo,
     stop: () => setStoppedId(id),
     resume() {
       setStoppedId(null);
-      if (error) void (pages ? fetchNextPage() : query.refetch());
+      if (error || isComplete) void (pages && !isComplete ? fetchNextPage() : query.refetch());
     },
   };
 }

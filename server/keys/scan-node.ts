@@ -7,6 +7,7 @@ import { addPrefix } from "@/server/redis/prefixing";
 import { asNumber, RedisError, type Reply } from "@/server/redis/reply";
 import { type KeyBatch, RepeatFilter } from "./scan-batch";
 import { ScanLink } from "./scan-link";
+import type { Moves } from "./scan-moves";
 import { chargeWork, rest, ScanCount } from "./scan-pace";
 import type { KeyProbe } from "./scan-probes";
 
@@ -15,6 +16,8 @@ export interface ScanPosition {
   cursor: string | null;
   /** About how many keys Redis has gone through, matching or not. */
   examined: number;
+  /** Only where a pass is taken up again. */
+  moves?: Moves;
 }
 
 export interface ScanOptions extends KeyFilter {
@@ -39,6 +42,8 @@ export class NodeScan {
   totalKeys: number | null = null;
   /** Keys left out of a filter by type because this user may not look at them. */
   forbiddenKeys = 0;
+  /** Unset until it has been read, and where keys never move. */
+  moves: Moves | undefined;
   private roundTripMs = 0;
   private link: ScanLink;
   private readonly stopping = new AbortController();
@@ -52,6 +57,7 @@ export class NodeScan {
     private readonly spares: RedisNode[] = [],
   ) {
     this.link = new ScanLink(node);
+    this.moves = position.moves;
   }
 
   /** Runs commands on every key of a batch at full speed, and enters them in the ledger. */
@@ -74,6 +80,7 @@ export class NodeScan {
       this.node = spare;
       this.link = new ScanLink(spare);
       this.position = START;
+      this.moves = undefined;
       await this.measure();
     }
   }

@@ -1,6 +1,7 @@
 import type { Coverage, SkippedNode } from "@/lib/schemas/keys";
 import type { Database } from "@/server/redis/database";
 import type { RedisNode } from "@/server/redis/node";
+import { countMoves, MOVED_MESSAGE } from "./scan-moves";
 import { isNodeFailure, NodeScan, type OnBatch, type ScanOptions, type ScanPosition } from "./scan-node";
 
 /** An estimate must not read as finished. */
@@ -8,12 +9,12 @@ export const MAX_RUNNING_PROGRESS = 0.99;
 
 /**
  * One pass over the keys of every primary, side by side. A key that exists throughout is yielded once,
- * unless its slot moves meanwhile. Memory does not grow with the keyspace.
+ * unless its slot moves meanwhile, which `skipped` then tells. Memory does not grow with the keyspace.
  */
 export class KeyScan {
   /** Empty until `run` has found the primaries. */
   nodes: NodeScan[] = [];
-  /** Primaries that failed while others went on. A result is partial unless this is empty. */
+  /** Primaries that failed while others went on, or whose keys moved. A result is partial unless this is empty. */
   readonly skipped: SkippedNode[] = [];
   private stopped = false;
 
@@ -46,11 +47,21 @@ export class KeyScan {
         ),
       );
     const unfinished = this.nodes.filter(({ position }) => position.cursor !== null);
-    await onEach(unfinished, (scan) => scan.measure());
+    await onEach(unfinished, async (scan) => {
+      await scan.measure();
+      if (this.database.deployment.movesKeys && scan.moves === undefined)
+        scan.moves = await countMoves(scan.node);
+    });
     await onEach(
       unfinished.filter((scan) => !failures.has(scan)),
-      (scan) => scan.run(onBatch),
+      async (scan) => {
+        await scan.run(onBatch);
+        if (scan.position.cursor !== null || typeof scan.moves !== "number") return;
+        if ((await countMoves(scan.node)) !== scan.moves) scan.moves = "moved";
+      },
     );
+    for (const { node, moves } of this.nodes)
+      if (moves === "moved") this.skipped.push({ node: node.address, message: MOVED_MESSAGE });
     signal?.removeEventListener("abort", stop);
 
     const errors = [...failures.values()];

@@ -8,6 +8,7 @@ const placeSchema = z.object({
     .regex(/^[\w-]{1,64}$/)
     .nullable(),
   examined: z.number().min(0),
+  moves: z.union([z.number(), z.null(), z.literal("moved")]).optional(),
   /** The node failed, and is tried again once the others are finished. */
   deferred: z.boolean().optional(),
 });

@@ -71,9 +71,11 @@ export async function searchKeys(
     if (keys.length >= limit || pageBytes >= MAX_PAGE_BYTES) scan.stop();
   }, signal);
 
-  const next = scan.nodes.map(({ node: { address }, position: { cursor, examined } }): Place => {
+  const next = scan.nodes.map(({ node: { address }, position: { cursor, examined }, moves }): Place => {
     const failed = scan.skipped.some(({ node }) => node === address);
-    return waiting.get(address) ?? { node: address, cursor, examined, ...(failed && { deferred: true }) };
+    return (
+      waiting.get(address) ?? { node: address, cursor, examined, moves, ...(failed && { deferred: true }) }
+    );
   });
   const isComplete = next.every(({ cursor }) => cursor === null);
   return {
