@@ -52,6 +52,10 @@ export function toProblem(error: unknown): Problem {
   return { code: "internal", message: error instanceof Error ? error.message : String(error) };
 }
 
+/** Whether a read that failed this way may work later with nothing changed on the page. */
+export const mayHeal = ({ code }: Problem) =>
+  code === "unreachable" || code === "interrupted" || code === "auth";
+
 export function hasCode(error: unknown, ...codes: ErrorCode[]): error is HotsetError {
   return error instanceof HotsetError && codes.includes(error.code);
 }

@@ -105,7 +105,10 @@ export class Benchmarks {
 
     // The figures stand, whatever goes wrong from here on.
     await scratch.close(state).catch((cause) => {
-      note(run, `The keys under ${scratch.prefix} are left to expire. ${toProblem(cause).message}`);
+      note(
+        run,
+        `The keys under ${scratch.prefix} could not be removed yet. Hotset keeps trying, and they expire by themselves. ${toProblem(cause).message}`,
+      );
     });
     Object.assign(run, { state, error });
     await this.file

@@ -99,7 +99,11 @@ export class JobRunner {
 
   private find(id: string): Job {
     const job = this.jobs.get(id);
-    if (!job) throw new HotsetError("not-found", "There is no such job. Results are kept for 15 minutes.");
+    if (!job)
+      throw new HotsetError(
+        "not-found",
+        "There is no such job. Results are kept for 15 minutes, and not across a restart of Hotset.",
+      );
     return job;
   }
 

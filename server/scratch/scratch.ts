@@ -6,13 +6,14 @@ import type { AuditLog, Outcome } from "@/server/audit/audit-log";
 import { errorIn, sendEach } from "@/server/bulk/send-each";
 import type { Connection } from "@/server/connections/connection";
 import { readOnlyReason } from "@/server/connections/read-only";
+import { tidyLater } from "@/server/jobs/tidy-later";
 import { KeyScan } from "@/server/keys/scan";
 import { isPaced } from "@/server/keys/scan-pace";
 import type { Database } from "@/server/redis/database";
 import { requireRoom } from "./room";
 import { type Throwaway, ThrowawayRedis } from "./throwaway";
 
-/** Bounds what is left behind if Hotset is killed, or loses the server, before it has cleaned up. */
+/** Bounds what is left behind if Hotset ends before it has cleaned up. */
 export const SCRATCH_TTL_MS = 15 * 60_000;
 
 export interface ScratchRequest extends ScratchChoice {
@@ -49,8 +50,7 @@ async function sweep(database: Database, prefix: string, paced: boolean): Promis
   const scan = new KeyScan(database, { prefix, paced });
   await scan.run((batch) => unlink(database, batch.keys()));
   const [skipped] = scan.skipped;
-  if (skipped)
-    throw new HotsetError("unreachable", `${skipped.message} Its scratch keys are left to expire.`);
+  if (skipped) throw new HotsetError("unreachable", skipped.message);
 }
 
 /** Hands out places for the lab and the benchmarks to write, and guards the user's own servers. */
@@ -78,10 +78,20 @@ export class Scratches {
     const { database } = place;
     const prefix = `${start}${SCRATCH_PREFIX}${randomBytes(4).toString("hex")}:`;
     const leave = () => this.inUse.delete(scratch) && release();
-    const cleanUp = cached(Number.POSITIVE_INFINITY, () => {
+    const removeKeys = () => {
       const known = keys?.(prefix).map((key) => Buffer.from(key));
       const paced = owner !== null && isPaced(owner);
-      return (known ? unlink(database, known) : sweep(database, prefix, paced)).finally(leave);
+      return known ? unlink(database, known) : sweep(database, prefix, paced);
+    };
+    const cleanUp = cached(Number.POSITIVE_INFINITY, async () => {
+      try {
+        await removeKeys();
+      } catch (error) {
+        if (owner && this.inUse.has(scratch)) tidyLater(removeKeys, SCRATCH_TTL_MS, owner.closed);
+        throw error;
+      } finally {
+        leave();
+      }
     });
     const ended =
       owner && (await this.audit.begin({ connection, db: database.db, action, subject: { prefix } }));

@@ -3,7 +3,7 @@ import { errorIn, lastReply, type Outcome, type Unit } from "@/server/bulk/send-
 import { asArray, asNumber, type Command, RedisError, type Reply } from "@/server/redis/reply";
 
 /** A staging key outlives a crash of Hotset, or a stalled upload, by this long. */
-const STAGING_TTL_MS = 10 * 60_000;
+export const STAGING_TTL_MS = 10 * 60_000;
 
 export const LOST = new HotsetError("conflict", "Its staged copy was lost before it was complete.");
 

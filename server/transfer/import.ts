@@ -37,7 +37,10 @@ export class Import {
   private reader: RecordImport | CommandImport | undefined;
   private share = 0;
 
-  constructor(private readonly options: ImportOptions) {}
+  constructor(
+    private readonly options: ImportOptions,
+    private readonly connectionClosed: AbortSignal,
+  ) {}
 
   progress(): number {
     return this.share;
@@ -72,7 +75,7 @@ export class Import {
       await this.reader.finish();
       importer.failures.throwIfAny(`${plural(importer.failures.failed, this.reader.unit)} failed.`);
     } finally {
-      await importer.close();
+      await importer.close(this.connectionClosed);
     }
   }
 

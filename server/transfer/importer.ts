@@ -5,12 +5,16 @@ import type { Existing } from "@/lib/schemas/bulk";
 import { FailureLog } from "@/server/bulk/failure-log";
 import { KEYS_PER_PIPELINE } from "@/server/bulk/selection-walk";
 import { errorIn, lastReply, type Outcome, type Pace, sendEach, type Unit } from "@/server/bulk/send-each";
+import { tidyLater } from "@/server/jobs/tidy-later";
 import type { Database } from "@/server/redis/database";
 import { asArray, asNumber, type Command } from "@/server/redis/reply";
-import { type Build, commitOf, LOST, stageOf } from "./build";
+import { type Build, commitOf, LOST, STAGING_TTL_MS, stageOf } from "./build";
 import { stagingName, withoutStaging } from "./staging-name";
 
 const BATCH_BYTES = 1024 * 1024;
+/** Staging keys beyond these are left to their TTL. */
+const MAX_LEFT_OVER = 10 * KEYS_PER_PIPELINE;
+const NOT_REMOVED = "This staging key could not be removed. Hotset tries again, and it expires by itself.";
 
 /** One command that runs on the keys themselves. */
 export interface Direct extends Unit {
@@ -29,6 +33,7 @@ export class Importer {
   readonly failures = new FailureLog();
   readonly counts = { imported: 0, skipped: 0 };
   private readonly token = randomBytes(4).toString("hex");
+  private readonly leftOver: Build[] = [];
   private readonly directs: Direct[] = [];
   private readonly builds = new Map<string, Build>();
   private queuedBytes = 0;
@@ -91,9 +96,15 @@ export class Importer {
     this.failures.throwIfHopeless();
   }
 
-  /** Removes the staging keys of whatever is unfinished. */
-  close(): Promise<void> {
-    return this.discard(() => true);
+  /** Removes the staging keys of whatever is unfinished: now, or once Redis is back. */
+  async close(connectionClosed: AbortSignal): Promise<void> {
+    await this.discard(() => true);
+    if (this.leftOver.length === 0) return;
+    const retry = async () => {
+      const [left] = await this.removeStaging(this.leftOver);
+      if (left) throw left[1];
+    };
+    tidyLater(retry, STAGING_TTL_MS, connectionClosed);
   }
 
   private send<T extends Unit>(units: T[]): Promise<[T, Outcome][]> {
@@ -142,18 +153,28 @@ export class Importer {
   private async discard(isOver: (build: Build) => boolean): Promise<void> {
     const over = [...this.builds.values()].filter(isOver);
     for (const { key } of over) this.builds.delete(idOf(key));
-    let left = over.filter(({ wasSent }) => wasSent);
-    for (const name of ["UNLINK", "DEL"]) {
-      const removals = left.map((build) => ({
-        build,
-        key: build.key,
-        commands: [[name, build.staging]] satisfies Command[],
-      }));
-      const outcomes = await sendEach(this.database, removals);
-      left = outcomes.flatMap(([{ build }, outcome]) => (errorIn(outcome) ? [build] : []));
+    const left = await this.removeStaging(over.filter(({ wasSent }) => wasSent));
+    for (const [build] of left) {
+      if (this.leftOver.length < MAX_LEFT_OVER) this.leftOver.push({ ...build, steps: [], extras: [] });
+      if (build.holdsValue) this.failures.note({ key: build.staging }, NOT_REMOVED);
     }
-    for (const { staging, holdsValue } of left)
-      if (holdsValue)
-        this.failures.note({ key: staging }, "This staging key could not be removed. It expires by itself.");
+  }
+
+  /** Gives those that are still there, each with the reason. */
+  private async removeStaging(builds: Build[], name = "UNLINK"): Promise<[Build, HotsetError][]> {
+    const removals = builds.map((build) => ({
+      build,
+      key: build.key,
+      commands: [[name, build.staging]] satisfies Command[],
+    }));
+    const left = (await sendEach(this.database, removals)).flatMap(([{ build }, outcome]) => {
+      const error = errorIn(outcome);
+      return error ? [[build, error] satisfies [Build, HotsetError]] : [];
+    });
+    if (name === "DEL" || !left.some(([, error]) => hasCode(error, "forbidden", "unsupported"))) return left;
+    return this.removeStaging(
+      left.map(([build]) => build),
+      "DEL",
+    );
   }
 }

@@ -61,7 +61,7 @@ export class Transfers {
   }
 
   startImport(connection: Connection, options: ImportOptions): { job: string } {
-    return this.start(connection, this.uploads, new Import(options));
+    return this.start(connection, this.uploads, new Import(options, connection.closed));
   }
 
   /** Unless the export is complete the stream fails, and with it the download. */
