@@ -1,9 +1,9 @@
 import { MutationCache, QueryClient } from "@tanstack/react-query";
-import { createTRPCClient, httpLink, isTRPCClientError } from "@trpc/client";
+import { createTRPCClient, httpLink, isTRPCClientError, splitLink } from "@trpc/client";
 import type { inferRouterInputs, inferRouterOutputs } from "@trpc/server";
 import { createTRPCOptionsProxy } from "@trpc/tanstack-react-query";
 import { toast } from "sonner";
-import { HotsetError, type Problem, toProblem } from "@/lib/errors";
+import { HotsetError, mayHeal, type Problem, toProblem } from "@/lib/errors";
 import type { AppRouter } from "@/server/api/router";
 
 export type Inputs = inferRouterInputs<AppRouter>;
@@ -54,7 +54,14 @@ export function postJson(path: string, body: object): Promise<Response> {
   });
 }
 
-const RECOVERY_INTERVAL_MS = 2000;
+const RETRY_MS = 2000;
+/** Each refused login is an entry in the server's ACL log. */
+const RETRY_LOGIN_MS = 5000;
+
+/** When a read or a stream that failed is tried again by itself, if ever. */
+export function retryInMs(problem: Problem): number | false {
+  return mayHeal(problem) && (problem.code === "auth" ? RETRY_LOGIN_MS : RETRY_MS);
+}
 
 export const queryClient = new QueryClient({
   defaultOptions: {
@@ -64,8 +71,7 @@ export const queryClient = new QueryClient({
       retry: false,
       // Coming back to the tab must not send reads to production by itself.
       refetchOnWindowFocus: false,
-      refetchInterval: ({ state }) =>
-        state.error && problemOf(state.error).code === "unreachable" ? RECOVERY_INTERVAL_MS : false,
+      refetchInterval: ({ state }) => state.error !== null && retryInMs(problemOf(state.error)),
     },
     // Never retried: a write must not be sent twice.
     mutations: { networkMode: "always", retry: false },
@@ -78,9 +84,29 @@ export const queryClient = new QueryClient({
   }),
 });
 
+/** Hotset may have died between making a change and answering. */
+const sendChange: typeof fetch = (url, init) =>
+  send(url, init).catch((error) => {
+    if (!(error instanceof HotsetError)) throw error;
+    throw new HotsetError("interrupted", `${error.message} This may or may not have been done.`);
+  });
+
+const linkOver = (sender: typeof fetch) =>
+  httpLink<AppRouter>({
+    url: apiUrl("trpc"),
+    methodOverride: "POST",
+    fetch: (url, init) => sender(url, init),
+  });
+
 /** For calls made outside React Query, such as a paging loop. */
 export const client = createTRPCClient<AppRouter>({
-  links: [httpLink({ url: apiUrl("trpc"), methodOverride: "POST", fetch: (url, init) => send(url, init) })],
+  links: [
+    splitLink({
+      condition: ({ type }) => type === "mutation",
+      true: linkOver(sendChange),
+      false: linkOver(send),
+    }),
+  ],
 });
 
 /** `useQuery(api.keys.read.queryOptions(…))`, `useMutation(api.keys.delete.mutationOptions())`. */

@@ -1,7 +1,7 @@
 import { useMutation } from "@tanstack/react-query";
 import { createContext, use } from "react";
 import { toast } from "sonner";
-import { api, client, problemOf, queryClient } from "@/components/api";
+import { api, client, problemOf, queryClient, retryInMs } from "@/components/api";
 import { useConnection, useScope, useUnavailable } from "@/components/shell/use-connection";
 import type { Bytes } from "@/lib/bytes";
 import type { ProbedCommand } from "@/lib/capabilities";
@@ -16,7 +16,13 @@ export function useKey() {
 }
 
 /** Reading a value has side effects in Redis, so it happens once, on opening, and again only on request. */
-export const READ_ONCE = { staleTime: Number.POSITIVE_INFINITY, gcTime: 0, refetchInterval: false } as const;
+export const READ_ONCE = {
+  staleTime: Number.POSITIVE_INFINITY,
+  gcTime: 0,
+  // A first read that failed has shown nothing yet, so trying again cannot disturb an edit.
+  refetchInterval: ({ state }: { state: { data: unknown; error: unknown } }) =>
+    state.data === undefined && state.error !== null && retryInMs(problemOf(state.error)),
+};
 
 export const keyQueries = (key: Bytes) => ({ queryKey: [["keys"], { input: { key } }] });
 

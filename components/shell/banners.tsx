@@ -7,7 +7,7 @@ import { buttonClass } from "@/components/ui/button";
 import { Notice } from "@/components/ui/notice";
 import { useConnection, useVitals } from "./use-connection";
 
-/** Says that Redis or Hotset itself is away. It goes by itself when they are back. */
+/** Says that Redis or Hotset itself is away or in trouble. It goes by itself when they are well. */
 export function HealthBanner() {
   const { id, source } = useConnection();
   const { data, error } = useVitals(id);
@@ -18,7 +18,15 @@ export function HealthBanner() {
       </Notice>
     );
   }
-  if (data?.state !== "down" && data?.state !== "degraded") return null;
+  if (data?.state !== "down" && data?.state !== "degraded") {
+    return (
+      data?.warning && (
+        <Notice tone="warn" flush>
+          {data.warning}
+        </Notice>
+      )
+    );
+  }
   const edit = source === "saved" && (
     <Link href={`/?edit=${id}`} className={buttonClass()}>
       Edit

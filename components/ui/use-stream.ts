@@ -1,10 +1,8 @@
 import { useEffect, useEffectEvent, useState } from "react";
-import { fetchRoute, problemOf } from "@/components/api";
+import { fetchRoute, problemOf, retryInMs } from "@/components/api";
 import { HotsetError, type Problem } from "@/lib/errors";
 import type { Frame } from "@/lib/schemas/stream";
 import { readEvents } from "@/lib/sse";
-
-const RETRY_MS = 2000;
 
 export interface StreamStatus {
   /** `ended` is the server's decision, and `refused` came before any frame. Both wait for `retry`. */
@@ -75,10 +73,11 @@ export function useStream<F extends Frame<unknown>>(path: string | null, sink: S
         (error) => ["refused", problemOf(error)] as const,
       );
       if (signal.aborted) return;
-      isOver = problem.code !== "unreachable";
+      const inMs = retryInMs(problem);
+      isOver = inMs === false;
       report(isOver ? state : "reconnecting", problem);
       gap = `Reconnected after a break. ${problem.message}`;
-      if (!isOver) timer = setTimeout(connect, RETRY_MS);
+      if (inMs) timer = setTimeout(connect, inMs);
     }
 
     void connect();

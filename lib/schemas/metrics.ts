@@ -58,6 +58,8 @@ export interface Vitals {
   state: "connecting" | "up" | "degraded" | "down";
   /** Why it is down or degraded; or, while up, why there are no figures. */
   problem: Problem | null;
+  /** Trouble on a node that still answers: it is slow, or refuses writes. */
+  warning: string | null;
   nodes: NodeStatus[];
   facts: ServerFacts | null;
   /** Over the last few seconds. */

@@ -29,8 +29,8 @@ export async function removeKey(handle: KeyHandle, withoutUndo: boolean): Promis
     });
     return { commands: [unlink], result: () => taken };
   }).catch((error) => {
-    // A user may have WATCH and still lack the rest of a transaction.
-    if (error instanceof RedisError && /NOPERM.*'(multi|exec)'/.test(error.reply))
+    // A user may have WATCH and still lack the rest of a transaction. A full Redis 7.0 queues none either.
+    if (error instanceof RedisError && /^OOM|NOPERM.*'(multi|exec)'/.test(error.reply))
       throw new HotsetError("confirm", `${NO_UNDO} ${error.message}`);
     if (!hasCode(error, "conflict")) throw error;
     throw new HotsetError("confirm", `${NO_UNDO} It changes too often for a copy to be taken.`);

@@ -10,6 +10,7 @@ import type { History } from "./history";
 import { readNode } from "./reading";
 import { breakBetween, bucketsBetween, type NodeSample, type Round } from "./round";
 import { summarise } from "./series";
+import { warningFor } from "./warning";
 
 const INTERVAL_MS = 1000;
 /** Refused logins and commands fill the server's ACL log, so they are tried less often. */
@@ -49,6 +50,8 @@ export class Sampler {
   /** Each node with its last good reading, to tell a restart or failover even across an outage. */
   private lastRead = new Map<string, NodeSample>();
   private readonly pending = new Map<string, Promise<NodeSample>>();
+  /** The nodes that this round still waits for. */
+  private readonly askedAtMs = new Map<string, number>();
 
   constructor(
     private readonly connection: Connection,
@@ -75,6 +78,7 @@ export class Sampler {
     return {
       state: serving ? (failed.length > 0 ? "degraded" : "up") : idleState,
       problem: this.failure ?? failed[0]?.problem ?? serving?.infoProblem ?? null,
+      warning: this.warning(),
       nodes: nodes.map(({ address, role, problem }) => ({ address, role, problem })),
       facts: serving?.reading?.facts ?? null,
       recent: recent ? figuresOf(recent) : null,
@@ -84,6 +88,16 @@ export class Sampler {
   /** Each node as of the last look; none while the deployment is out of reach. */
   get latest(): Round | undefined {
     return this.last;
+  }
+
+  private warning(): string | null {
+    const samples = (this.last?.nodes ?? []).filter(({ problem }) => !problem);
+    const warnings = samples.map((sample) => {
+      // A look that is still under way counts, so that a freeze shows long before its timeout.
+      const waitedMs = performance.now() - (this.askedAtMs.get(sample.address) ?? Number.POSITIVE_INFINITY);
+      return warningFor(sample, waitedMs);
+    });
+    return warnings.find(Boolean) ?? null;
   }
 
   private async sample(): Promise<void> {
@@ -102,7 +116,9 @@ export class Sampler {
     const { address, role } = node;
     const sampling = this.pending.get(address) ?? sampleNode(node);
     const failed = this.last?.nodes.find((earlier) => earlier.address === address && earlier.problem);
+    this.askedAtMs.set(address, performance.now());
     const sample = failed ? await within(FAILED_NODE_WAIT_MS, sampling) : await sampling;
+    this.askedAtMs.delete(address);
     // A late answer is taken up by a later round. It shows that the node is back, but its figures are stale.
     const isLate = this.pending.delete(address);
     if (!sample) this.pending.set(address, sampling);

@@ -3,7 +3,7 @@ import { CircleOff, Pause, Play, X } from "lucide-react";
 import Link from "next/link";
 import { parseAsStringLiteral, useQueryState } from "nuqs";
 import { useState } from "react";
-import { api, problemOf } from "@/components/api";
+import { api, problemOf, retryInMs } from "@/components/api";
 import { LINK_CLASS } from "@/components/insights/memory/figures";
 import { useKeyHref } from "@/components/keys/use-key-href";
 import { useScope } from "@/components/shell/use-connection";
@@ -115,7 +115,7 @@ export function CacheView({ pair, onClose }: { pair: CachePair; onClose: () => v
         placeholderData: keepPreviousData,
         gcTime: 0,
         refetchInterval: ({ state: { error } }) =>
-          isLive && (!error || problemOf(error).code === "unreachable") && REFRESH_MS,
+          isLive && (error ? retryInMs(problemOf(error)) : REFRESH_MS),
       },
     ),
   );

@@ -1,0 +1,19 @@
+import type { NodeSample } from "./round";
+
+const SLOW_PING_MS = 1000;
+/** A look is two round trips, and may wait for the ledger in between. */
+const SLOW_LOOK_MS = 2000;
+
+/** What is wrong with a node that answered last time. `waitedMs` is how long the present look has taken. */
+export function warningFor({ address, role, pingMs, reading }: NodeSample, waitedMs: number): string | null {
+  if (waitedMs > SLOW_LOOK_MS || pingMs > SLOW_PING_MS)
+    return `Redis at ${address} is slow: answers take over a second. A long command, a script or the network may be the cause.`;
+  if (!reading || role !== "primary") return null;
+  const field = (name: string) => Number(reading.info.get(name) ?? 0);
+  const isOverLimit =
+    field("maxmemory") > 0 && field("used_memory") - field("mem_not_counted_for_evict") > field("maxmemory");
+  // Under the other policies, being at the limit is normal.
+  return isOverLimit && reading.facts.policy === "noeviction"
+    ? `Redis at ${address} is out of memory and refuses writes. Delete keys, raise maxmemory, or choose an eviction policy.`
+    : null;
+}
