@@ -16,8 +16,8 @@ export class HotsetProcess {
   readonly ended: Promise<number | null>;
   readonly ready: Promise<void>;
 
-  constructor(args: string[], env: NodeJS.Dict<string> = {}) {
-    this.child = spawn(process.execPath, [COMMAND, ...args], { env: { ...process.env, ...env } });
+  constructor(args: string[], env: NodeJS.Dict<string> = {}, command = COMMAND) {
+    this.child = spawn(process.execPath, [command, ...args], { env: { ...process.env, ...env } });
     this.ended = once(this.child, "close").then(([status]) => status);
     this.ready = new Promise((resolve, reject) => {
       const read = (chunk: Buffer) => {

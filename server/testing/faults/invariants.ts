@@ -1,0 +1,51 @@
+import { readdir, readFile } from "node:fs/promises";
+import { join, relative } from "node:path";
+import { expect } from "vitest";
+import { readSetting } from "@/server/key-events/node-setting";
+import { asArray, asNumber, asText } from "@/server/redis/reply";
+import type { Fault } from "./faults";
+import { BYSTANDER_VALUE, BYSTANDERS, eventually, type World } from "./world";
+
+async function expectNoKeys(world: World, { leavesKeysToExpire }: Fault): Promise<void> {
+  for (const node of await world.redis.database().primaries()) {
+    for (const key of asArray(await node.send(["KEYS", "*hotset*"])).map(asText)) {
+      const mayStay = leavesKeysToExpire && asNumber(await node.send(["PTTL", key])) > 0;
+      expect(mayStay, `${key} is left behind`).toBe(true);
+    }
+  }
+}
+
+async function expectWholeFiles({ dataDir }: World): Promise<void> {
+  const entries = await readdir(dataDir, { recursive: true, withFileTypes: true });
+  for (const entry of entries.filter((candidate) => candidate.isFile())) {
+    const path = join(entry.parentPath, entry.name);
+    const name = relative(dataDir, path);
+    expect(name, "a file is left behind").toMatch(/^(?!key-events).*\.jsonl?$/);
+    const text = await readFile(path, "utf8");
+    for (const line of text.split(/(?<=\n)/).filter(Boolean))
+      expect(() => JSON.parse(line), `${name} is damaged`).not.toThrow();
+  }
+}
+
+/** What must hold after any fault, whatever the user was doing. */
+export async function expectNothingLeft(world: World, fault: Fault): Promise<void> {
+  const { redis, proxies } = world;
+  await eventually(() => expectNoKeys(world, fault));
+  expect(new Set(await world.values(BYSTANDERS))).toEqual(new Set([BYSTANDER_VALUE]));
+  await eventually(async () => {
+    for (const node of await redis.database().nodes())
+      expect(await readSetting(node), "a setting is left behind").toBe("");
+    // The link that all pages share.
+    for (const { port } of [...redis.sandbox.servers, ...redis.sandbox.sentinels])
+      expect(proxies.connectionsTo(port), "connections are left behind").toBeLessThanOrEqual(1);
+    await expectWholeFiles(world);
+  });
+
+  await world.hotset.stop();
+  expect(await world.hotset.ended, world.hotset.output).toBe(0);
+  await expectWholeFiles(world);
+  // A throwaway server's folder goes only after its process has.
+  await eventually(async () => expect(await readdir(world.tempDir), "a process is left behind").toEqual([]));
+  for (const { output } of world.runs)
+    expect(output, "an unexpected error was logged").not.toMatch(/^\s+at /m);
+}

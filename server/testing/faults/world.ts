@@ -1,0 +1,157 @@
+import { appendFile, mkdir, mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { build } from "esbuild";
+import { HotsetProcess } from "@/e2e/support/hotset-process";
+import { cached } from "@/lib/promises";
+import type { Topology } from "@/lib/schemas/connection";
+import type { Vitals } from "@/lib/schemas/metrics";
+import { serverBuildOptions } from "@/scripts/steps/build-server.js";
+import { asArray, asText, type Command, type Reply } from "@/server/redis/reply";
+import type { RedisProcess } from "@/server/sandbox/redis-process";
+import { ApiClient } from "@/server/testing/api-client";
+import { redisBinary, TestRedis } from "@/server/testing/redis";
+import { Proxies } from "./proxy";
+
+/** Every key has this hash tag, as a benchmark's first node has, so one slot and one server hold them all. */
+export const TAG = "{0}";
+export const USER = { username: "hotset", password: "first" };
+/** Keys that no activity writes to. */
+export const BYSTANDERS = Array.from({ length: 1200 }, (_, at) => `${TAG}kept:${at}`);
+export const BYSTANDER_VALUE = "v".repeat(200);
+
+const CONFIG = [
+  // What Redis acknowledged is still there after it is killed.
+  "appendonly yes",
+  "appendfsync no",
+  "rdbcompression no",
+  "enable-debug-command yes",
+  "busy-reply-threshold 100",
+  "loading-process-events-interval-bytes 1024",
+  `user ${USER.username} on >${USER.password} ~* &* +@all`,
+];
+
+/** Only ends a hung run. */
+const PATIENCE_MS = 45_000;
+
+/** Waits for `check` to pass, and fails with its last complaint. */
+export async function eventually<T>(check: () => T | Promise<T>): Promise<T> {
+  for (const deadline = performance.now() + PATIENCE_MS; ; await sleep(100)) {
+    try {
+      return await check();
+    } catch (error) {
+      if (performance.now() > deadline) throw error;
+    }
+  }
+}
+
+const bundle = cached(Number.POSITIVE_INFINITY, async () => {
+  const options = serverBuildOptions();
+  const entryPoints = [
+    { in: "server/testing/faults/api-only.ts", out: "api" },
+    { in: "server/bench/bench.worker.ts", out: "workers/bench" },
+  ];
+  await build({ ...options, entryPoints, outdir: ".cache/faults" });
+  return join(options.absWorkingDir ?? "", ".cache/faults/api.js");
+});
+
+/** One cell's own Redis servers, proxies, data directory and Hotset process. */
+export class World {
+  readonly proxies = new Proxies();
+  /** Each start of Hotset, the latest last. */
+  readonly runs: HotsetProcess[] = [];
+  readonly api = new ApiClient((path, init) => fetch(this.hotset.url + path, init));
+  readonly dataDir: string;
+  /** Hotset's own temporary folder. */
+  readonly tempDir: string;
+  /** The primary that holds the keys. A fault that moves them sets it. */
+  owner: RedisProcess;
+
+  private constructor(
+    readonly redis: TestRedis,
+    private readonly dir: string,
+    ownerAddress: string,
+  ) {
+    this.dataDir = join(dir, "data");
+    this.tempDir = join(dir, "temp");
+    this.owner = this.serverAt(ownerAddress);
+  }
+
+  static async create(topology: Topology, replicas: boolean): Promise<World> {
+    // No failover begins by itself, however slow the machine.
+    const options = { config: CONFIG, password: "admin", replicas, failAfterMs: 15_000 };
+    const redis = await TestRedis.start(topology, options);
+    const { address } = await redis.database().ownerOf(Buffer.from(TAG));
+    return new World(redis, await mkdtemp(join(tmpdir(), "hotset-faults-")), address);
+  }
+
+  async connect(): Promise<void> {
+    const { servers, sentinels, target } = this.redis.sandbox;
+    await Promise.all([mkdir(this.tempDir), this.fill(BYSTANDERS, BYSTANDER_VALUE)]);
+    const addressMap = await Promise.all(
+      [...servers, ...sentinels].map(async ({ address, port }) => ({
+        from: address,
+        to: await this.proxies.to(port),
+      })),
+    );
+    await this.startHotset();
+    const profile = { name: "faults", target: { ...target, ...USER, addressMap }, skipTest: true };
+    this.api.connection = (await this.api.call<{ id: string }>("connections.add", profile)).id;
+  }
+
+  get hotset(): HotsetProcess {
+    const run = this.runs.at(-1);
+    if (!run) throw new Error("Hotset has not been started.");
+    return run;
+  }
+
+  async startHotset(): Promise<void> {
+    const run = new HotsetProcess(
+      [this.dataDir, await redisBinary()],
+      { TMPDIR: this.tempDir },
+      await bundle(),
+    );
+    await run.ready;
+    this.runs.push(run);
+  }
+
+  serverAt(address: string): RedisProcess {
+    const server = this.redis.sandbox.servers.find((candidate) => candidate.address === address);
+    if (!server) throw new Error(`${address} is none of this test's servers.`);
+    return server;
+  }
+
+  /** Straight to the owner, past the proxies. */
+  send(...command: Command): Promise<Reply> {
+    return this.redis.sandbox.send(this.owner, command);
+  }
+
+  async fill(keys: string[], value: string): Promise<void> {
+    await this.send("MSET", ...keys.flatMap((key) => [key, value]));
+  }
+
+  async values(keys: string[]): Promise<(string | null)[]> {
+    return asArray(await this.send("MGET", ...keys)).map((value) => value && asText(value)) as (
+      | string
+      | null
+    )[];
+  }
+
+  vitals(): Promise<Vitals> {
+    return this.api.call("metrics.vitals");
+  }
+
+  /** Starts a server that was killed, with more lines in its configuration. */
+  async relaunch(server: RedisProcess, ...config: string[]): Promise<void> {
+    await appendFile(join(server.dir, "redis.conf"), config.map((line) => `${line}\n`).join(""));
+    await server.launch();
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.runs.map((run) => run.stop("SIGKILL")));
+    this.proxies.close();
+    await this.redis.stop();
+    await rm(this.dir, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
