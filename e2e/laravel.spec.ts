@@ -25,6 +25,9 @@ test("an app is found by its keys, and each tab reads and changes what Laravel w
 }) => {
   const redis = await startRedis();
   await loadRecorded(redis, 12);
+  // The limiters have a minute left, which a slow machine can outlast.
+  for (const { db, key } of RECORDED[12].keys.filter(({ ttl }) => ttl > 0))
+    await redis.database(db).send(Buffer.from(key), ["EXPIRE", key, 900]);
   const hotset = await startHotset([redis.url]);
   const { pageLink, tab, row, button, dialog, main } = partsOf(page);
   async function remove(verb: string, name: string) {
@@ -48,15 +51,15 @@ test("an app is found by its keys, and each tab reads and changes what Laravel w
   await expect(main).toContainText("No entries match");
 
   await tab("Tags").click();
-  await row("products").click();
+  await row(/^products/).click();
   await button("Flush").click();
   await expect(dialog).toContainText("Deletes 4 entries");
   await expect(dialog).toContainText("count_label");
   await dialog.getByRole("button", { name: "Flush" }).click();
   await expect(page.getByText("Deleted 4 entries.")).toBeVisible();
-  await expect(row("products")).toHaveCount(0);
+  await expect(row(/^products/)).toHaveCount(0);
   expect(await allKeys(redis)).toEqual(RECORDED[12].keysAfterFlush.toSorted());
-  await row("prices").click();
+  await row(/^prices/).click();
   await expect(row("dead").filter({ hasText: "sku:1001" })).toHaveCount(2);
   await expectAccessible(page);
   await button("Prune").click();
@@ -132,7 +135,7 @@ test("a .env is pasted or given to the command, and a broken one names its line"
   await pageLink("Laravel").click();
   await expect(main).toContainText(RECORDED[8].prefix);
   await tab("Tags").click();
-  await row("products").click();
+  await row(/^products/).click();
   await button("Flush").click();
   await dialog.getByRole("textbox").fill("Laravel");
   await dialog.getByRole("button", { name: "Flush" }).click();
