@@ -8,7 +8,9 @@ import { usePageHref } from "./use-connection";
 
 /** A narrow screen has no room for all of them. */
 function reveal(link: HTMLElement | null): void {
-  link?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  const bar = link?.parentElement;
+  // scrollIntoView would also move the place where the Tab key starts.
+  if (bar) bar.scrollLeft = link.offsetLeft - (bar.clientWidth - link.offsetWidth) / 2;
 }
 
 /** The pages: a rail at the left, or a bar at the bottom of a narrow screen. */
