@@ -6,7 +6,7 @@ import { Select } from "@/components/ui/inputs";
 import { Panel } from "@/components/ui/panel";
 import { QueryBoundary } from "@/components/ui/query-boundary";
 import { Stat, StatRow } from "@/components/ui/stat";
-import { type Column, ROW_HEIGHT_PX, VirtualTable } from "@/components/ui/virtual-table";
+import type { Column } from "@/components/ui/virtual-table";
 import { formatLatency, formatRate } from "@/lib/format";
 import {
   compareFindings,
@@ -17,6 +17,7 @@ import {
 } from "@/lib/insights/compare";
 import { formatChange, formatRatio, ratioOf, readsIn } from "@/lib/insights/words";
 import { type Reads, type Report, readsOf } from "@/lib/schemas/traffic";
+import { FittedTable } from "./fitted-table";
 import { reportLabel } from "./report-menu";
 import { FindingLine } from "./subject";
 import { useReport } from "./use-reports";
@@ -101,17 +102,13 @@ function Changes({ before, after }: { before: Report; after: Report }) {
           title="Hit ratio by prefix"
           explanation="The prefixes whose rate of misses changed most come first."
         >
-          <div
-            className="flex flex-col overflow-hidden rounded-b-lg border-t"
-            style={{ height: (Math.min(rows.length, SHOWN_ROWS) + 1) * ROW_HEIGHT_PX + 1 }}
-          >
-            <VirtualTable
-              label="Changes by prefix"
-              rows={rows}
-              columns={columns}
-              rowKey={({ prefix }) => prefix}
-            />
-          </div>
+          <FittedTable
+            shownRows={SHOWN_ROWS}
+            label="Changes by prefix"
+            rows={rows}
+            columns={columns}
+            rowKey={({ prefix }) => prefix}
+          />
         </Panel>
       </div>
     </>

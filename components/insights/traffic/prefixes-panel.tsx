@@ -4,10 +4,11 @@ import { BytesText } from "@/components/ui/bytes-text";
 import { cn } from "@/components/ui/cn";
 import { Panel } from "@/components/ui/panel";
 import { Segmented } from "@/components/ui/segmented";
-import { type Column, ROW_HEIGHT_PX, VirtualTable } from "@/components/ui/virtual-table";
+import type { Column } from "@/components/ui/virtual-table";
 import { formatCount, formatLatency, formatSize } from "@/lib/format";
 import { CAUSE_WORDS, formatRatio, formatTtl, METHOD_LABELS } from "@/lib/insights/words";
 import { CAUSES, type PrefixTraffic, type Reads, type Report, readsOf } from "@/lib/schemas/traffic";
+import { FittedTable } from "./fitted-table";
 import { PrefixDetail } from "./prefix-detail";
 
 const SHOWN_ROWS = 10.5;
@@ -126,19 +127,15 @@ export function PrefixesPanel({ report }: { report: Report }) {
         />
       }
     >
-      <div
-        className="flex flex-col border-y"
-        style={{ height: (Math.min(rows.length, SHOWN_ROWS) + 1) * ROW_HEIGHT_PX + 2 }}
-      >
-        <VirtualTable
-          label="Prefixes"
-          rows={rows}
-          columns={COLUMNS}
-          rowKey={(row) => row.prefix}
-          activeIndex={activeIndex}
-          onActivate={(row) => choose(row.prefix)}
-        />
-      </div>
+      <FittedTable
+        shownRows={SHOWN_ROWS}
+        label="Prefixes"
+        rows={rows}
+        columns={COLUMNS}
+        rowKey={(row) => row.prefix}
+        activeIndex={activeIndex}
+        onActivate={(row) => choose(row.prefix)}
+      />
       {open && <PrefixDetail row={open} report={report} />}
     </Panel>
   );

@@ -1,7 +1,8 @@
 import { BytesText } from "@/components/ui/bytes-text";
 import { Panel } from "@/components/ui/panel";
-import { type Column, ROW_HEIGHT_PX, VirtualTable } from "@/components/ui/virtual-table";
+import type { Column } from "@/components/ui/virtual-table";
 import type { PrefixTraffic } from "@/lib/schemas/traffic";
+import { FittedTable } from "./fitted-table";
 import { READ_COLUMNS, TIME_LOST_COLUMN, type Traffic, WRITES_COLUMN } from "./prefixes-panel";
 
 const SHOWN_ROWS = 6.5;
@@ -37,12 +38,13 @@ export function TagsPanel({ prefixes }: { prefixes: PrefixTraffic[] }) {
       title="Hits and misses by tag"
       explanation="The same, by Laravel cache tag. An entry counts for each of its tags. Tags made since the start are left out."
     >
-      <div
-        className="flex flex-col border-t"
-        style={{ height: (Math.min(rows.length, SHOWN_ROWS) + 1) * ROW_HEIGHT_PX + 2 }}
-      >
-        <VirtualTable label="Tags" rows={rows} columns={COLUMNS} rowKey={({ tag }) => tag} />
-      </div>
+      <FittedTable
+        shownRows={SHOWN_ROWS}
+        label="Tags"
+        rows={rows}
+        columns={COLUMNS}
+        rowKey={({ tag }) => tag}
+      />
     </Panel>
   );
 }
