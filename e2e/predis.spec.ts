@@ -1,5 +1,6 @@
 import { expect } from "@playwright/test";
 import { SSH_PASSWORD, TestSsh } from "@/server/testing/ssh";
+import { startWebdis, webdisBinary } from "@/server/testing/webdis";
 import { expectAccessible, test } from "./support/fixtures";
 
 test("shards: misplaced keys are flagged, deleted and sent home, and a change is previewed", async ({
@@ -79,5 +80,37 @@ test("an SSH tunnel is used once its host key has been accepted", async ({
     await hotset.stop();
   } finally {
     ssh.stop();
+  }
+});
+
+test("Webdis is added in the form, shows keys, and says what is off", async ({
+  startRedis,
+  startHotset,
+  page,
+}) => {
+  const binary = await webdisBinary();
+  test.skip(!binary, "Webdis could not be had.");
+  const redis = await startRedis();
+  await redis.run("HSET", "a/b.json", "field", "1+1");
+  const webdis = await startWebdis(binary, redis);
+  try {
+    const hotset = await startHotset([redis.url]);
+    const link = (name: string) => page.getByRole("link", { name, exact: true });
+    await page.goto(`${hotset.url}/?add=true`);
+    await page.getByLabel("Paste a URL").fill(webdis.url);
+    await page.getByRole("button", { name: "Test", exact: true }).click();
+    await expect(page.getByRole("list", { name: "Test result" })).toContainText("behind Webdis");
+    await page.getByRole("button", { name: "Connect", exact: true }).click();
+    await link("Keys").click();
+    await page.getByRole("row", { name: /a\/b\.json/ }).click();
+    await expect(page.getByRole("region", { name: "Key", exact: true })).toContainText("1+1");
+    await link("Monitor").click();
+    await expect(page.getByText("MONITOR is off over Webdis")).toBeVisible();
+    await link("Pub/Sub").click();
+    await expect(page.getByText("Subscriptions are off over Webdis")).toBeVisible();
+    await expectAccessible(page);
+    await hotset.stop();
+  } finally {
+    await webdis.stop();
   }
 });

@@ -9,6 +9,7 @@ import { Field, Input, Select } from "@/components/ui/inputs";
 import { Notice } from "@/components/ui/notice";
 import { type BenchKind, KEY_NUMBER, type Run } from "@/lib/schemas/bench";
 import { SCRATCH_PREFIX, type ScratchChoice } from "@/lib/schemas/scratch";
+import { NO_SCRATCH_OVER_WEBDIS } from "@/lib/webdis";
 import { draftOf, shownSettings, starterFor } from "./settings";
 
 interface RunFormProps {
@@ -22,7 +23,8 @@ interface RunFormProps {
 
 export function RunForm({ kind, last, progress, onStarted }: RunFormProps) {
   const scope = useScope();
-  const { name, readOnly } = useConnection();
+  const { name, readOnly, topology } = useConnection();
+  const isWebdis = topology === "webdis";
   const [draft, setDraft] = useState(() => draftOf(kind, last));
   const [on, setOn] = useState<ScratchChoice["on"]>("throwaway");
   const [isAsking, setIsAsking] = useState(false);
@@ -91,13 +93,14 @@ export function RunForm({ kind, last, progress, onStarted }: RunFormProps) {
               onChange={({ target }) => setOn(target.value === "connection" ? "connection" : "throwaway")}
             >
               <option value="throwaway">a throwaway Redis</option>
-              <option value="connection" disabled={Boolean(readOnly)}>
+              <option value="connection" disabled={Boolean(readOnly) || isWebdis}>
                 {name}
                 {readOnly && " (read-only)"}
               </option>
             </Select>
           </div>
         )}
+        {isWebdis && <p className="text-muted text-xs">{NO_SCRATCH_OVER_WEBDIS}</p>}
         {starting.error && <Notice tone="danger">{problemOf(starting.error).message}</Notice>}
       </form>
       {isAsking && (

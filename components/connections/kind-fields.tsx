@@ -46,7 +46,14 @@ function ShardFields(props: DraftProps) {
 /** The fields that only some kinds of target have. */
 export function KindFields(props: DraftProps) {
   const { draft, change } = props;
-  if (draft.kind === "webdis") return null;
+  if (draft.kind === "webdis") {
+    return (
+      <p className="text-muted text-xs">
+        The user and password are Webdis's own (HTTP basic), and TLS means HTTPS. Keys need EVAL; the monitor
+        and subscriptions are off.
+      </p>
+    );
+  }
   if (draft.kind === "sharded") return <ShardFields {...props} />;
   return (
     <>

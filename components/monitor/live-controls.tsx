@@ -65,7 +65,7 @@ export function LiveControls({ monitor }: { monitor: Monitor }) {
   const { tail, isOn, latest, options, setOptions } = monitor;
   return (
     <>
-      {!isOn && topology !== "single" && (
+      {!isOn && topology !== "single" && topology !== "webdis" && (
         <Checkbox checked={options.replicas} onChange={(replicas) => setOptions({ ...options, replicas })}>
           Replicas too
         </Checkbox>

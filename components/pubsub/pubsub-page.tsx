@@ -23,6 +23,13 @@ import { useMessages } from "./use-messages";
 import { type Topics, useTopics } from "./use-topics";
 
 function NoMessages({ topics, isLive }: { topics: Topics; isLive: boolean }) {
+  if (topics.offReason) {
+    return (
+      <EmptyState icon={Radio} title="Listening is off">
+        {topics.offReason}
+      </EmptyState>
+    );
+  }
   if (topics.streamPath) {
     return (
       <EmptyState icon={Radio} title={isLive ? "Waiting for messages" : "No messages"}>
@@ -62,7 +69,12 @@ export function PubsubPage() {
       <Toolbar>
         <PageTitle>Pub/Sub</PageTitle>
         <SubscribeForm topics={topics} />
-        <Button icon={BellRing} className="ml-auto" onClick={() => setAsksEvents(true)}>
+        <Button
+          icon={BellRing}
+          className="ml-auto"
+          offReason={topics.offReason}
+          onClick={() => setAsksEvents(true)}
+        >
           Key events
         </Button>
         <Button icon={Send} offReason={readOnly} onClick={startPublishing}>

@@ -15,7 +15,8 @@ export function SubscribeForm({ topics }: { topics: Topics }) {
   const kind = chosen ?? (/[*?]/.test(text) ? "pattern" : "channel");
   const name = text.trim();
   const isFull = topics.list.length + topics.events.length >= MAX_TOPICS;
-  const offReason = isFull ? `A page listens to at most ${MAX_TOPICS} channels and patterns.` : null;
+  const offReason =
+    topics.offReason ?? (isFull ? `A page listens to at most ${MAX_TOPICS} channels and patterns.` : null);
   return (
     <form
       className="flex min-w-72 max-w-xl flex-1 gap-2 max-md:order-last max-md:basis-full"

@@ -1,8 +1,9 @@
 import { parseAsNativeArrayOf, parseAsString, parseAsStringLiteral, useQueryStates } from "nuqs";
 import { useState } from "react";
-import { useScope } from "@/components/shell/use-connection";
+import { useConnection, useScope } from "@/components/shell/use-connection";
 import { encodeName, readName } from "@/lib/redis-cli/names";
 import { PRESET_EVENTS, type PresetEvent, TOPIC_KINDS, type TopicKind } from "@/lib/schemas/pubsub";
+import { NO_LISTENING_OVER_WEBDIS } from "@/lib/webdis";
 
 const names = parseAsNativeArrayOf(parseAsString);
 const PARAMS = {
@@ -22,6 +23,7 @@ export function useTopics() {
     [...new Set(params[kind])].filter(Boolean).map((name) => ({ kind, name })),
   );
   const events = params.event;
+  const offReason = useConnection().topology === "webdis" ? NO_LISTENING_OVER_WEBDIS : null;
   const query = [
     ...list.map(({ kind, name }) => `${kind}=${encodeName(readName(name))}`),
     ...events.map((event) => `event=${event}`),
@@ -30,6 +32,8 @@ export function useTopics() {
   const scope = new URLSearchParams({ connection, db: String(db) });
   const without = (kind: TopicKind, name: string) => params[kind].filter((other) => other !== name);
   return {
+    /** Why nothing at all can be listened to. */
+    offReason,
     list,
     events,
     streamPath: query.length > 0 ? `streams/pubsub?${scope}&${query.join("&")}` : null,

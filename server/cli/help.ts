@@ -15,6 +15,7 @@ Targets (not saved):
   redis+sentinel://h1:p1,h2:p2/name Through sentinels
   redis+sharded://h1:p1,h2:p2       Predis's client-side sharding; ?ring=ketama&weights=100,50
   redis+replicas://primary:p,h:p    A primary and its replicas; ?discover=true finds them
+  http://host:7379                  Through Webdis
   …?read=replica                    Scan and read on a replica
   …?ssh=user@host                   Through an SSH tunnel; &ssh_key=path, else the agent
 

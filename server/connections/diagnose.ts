@@ -21,9 +21,17 @@ export interface Diagnosis {
 
 function describe(topology: Topology, primaries: number, replicas: number): string {
   if (topology === "single") return "A single server";
+  if (topology === "webdis") return "A single server behind Webdis";
   if (topology === "sharded") return `Client-side sharding over ${plural(primaries, "server")}`;
   if (topology === "replicas") return `A primary with ${plural(replicas, "replica")}`;
   return `A ${topology} deployment: ${plural(primaries, "primary", "primaries")}, ${plural(replicas, "replica")}`;
+}
+
+function describeLogin({ kind, username, password }: Target): string {
+  if (!username && !password) return "No password needed";
+  // Webdis serves a wrong login as it serves none.
+  if (kind === "webdis") return "Let in. Webdis does not tell whether the login counted";
+  return `Logged in as ${username || "default"}`;
 }
 
 /** Connects to every node. Gives the errors of the primaries, and a description of what it found. */
@@ -72,10 +80,7 @@ export async function diagnose(target: Target, ledgers: Ledgers): Promise<Diagno
     name: "Address found",
     tcp: "Connected",
     tls: target.tlsVerify ? "Encrypted, certificate verified" : "Encrypted, certificate not checked",
-    login:
-      target.username || target.password
-        ? `Logged in as ${target.username || "default"}`
-        : "No password needed",
+    login: describeLogin(target),
     database: `Database ${target.db}`,
     topology: found,
   };

@@ -1,4 +1,5 @@
 import { HotsetError, type Problem } from "@/lib/errors";
+import { NO_LISTENING_OVER_WEBDIS } from "@/lib/webdis";
 import type { Connection } from "@/server/connections/connection";
 import { missingFlags, SETTING, withFlags } from "./flags";
 import { readSetting } from "./node-setting";
@@ -15,6 +16,9 @@ export async function planChange(
   flags: string,
   readOnly: string | null,
 ): Promise<Plan> {
+  // The setting must not be changed for events that cannot be heard.
+  if (connection.topology === "webdis")
+    return { changes: null, refusal: { code: "unsupported", message: NO_LISTENING_OVER_WEBDIS } };
   const unavailable = await connection.unavailable();
   const configOff = unavailable["CONFIG GET"] ?? unavailable["CONFIG SET"];
   const refuse = (code: Problem["code"], cause: string) => ({

@@ -1,7 +1,7 @@
 import { PROBES, type ProbedCommand, type Unavailable } from "@/lib/capabilities";
 import type { Link } from "./link";
 import type { RedisNode } from "./node";
-import { asText, type Command, RedisError, type Reply } from "./reply";
+import { asText, type Command, OWN_REFUSAL, RedisError, type Reply } from "./reply";
 
 /*
  * Redis checks that a command exists, and that the user may run it, when it is queued in a transaction.
@@ -19,6 +19,7 @@ function probeOf(name: ProbedCommand): Command {
 function reasonFor(name: ProbedCommand, reply: Reply | undefined): string | undefined {
   if (!(reply instanceof RedisError)) return undefined;
   if (reply.code === "unreachable") throw reply;
+  if (OWN_REFUSAL.test(reply.reply)) return reply.message;
   if (reply.code === "unsupported")
     return `This server has no ${name} command. It may be renamed or disabled.`;
   // A user limited to some keys is refused the probe's key, not the command.

@@ -68,10 +68,10 @@ export function explainSilence(address: string, tls: boolean, error: unknown): C
   // Under TLS 1.3 a server rejects a client certificate only after the handshake seems complete.
   if (systemCode(error)?.startsWith("ERR_SSL")) return explainTlsFailure(address, error);
   if (error instanceof ProtocolError && error.start[0] !== 0x15) {
-    const what = /^(HTTP\/|<)/.test(error.start.toString())
-      ? "is a web server (HTTP)"
-      : "speaks another protocol";
-    return new ConnectError("login", `${address} ${what}, not Redis. Check the port.`);
+    const [what, otherwise] = /^(HTTP\/|<)/.test(error.start.toString())
+      ? ["is a web server (HTTP)", ", or for Webdis use http://"]
+      : ["speaks another protocol", ""];
+    return new ConnectError("login", `${address} ${what}, not Redis. Check the port${otherwise}.`);
   }
   if (systemCode(error) === "ETIMEDOUT") {
     return new ConnectError(

@@ -45,7 +45,7 @@ export function mayWrite([command, second]: Command): boolean {
 /** Declined before it ran, so the server's command counts do not include it. */
 export const wasRejected = (reply: Reply | undefined) =>
   reply instanceof RedisError &&
-  (reply.code === "forbidden" || /^(MOVED|ASK|LOADING|BUSY) /.test(reply.reply));
+  (reply.code === "forbidden" || /^(MOVED|ASK|LOADING|BUSY|WEBDIS) /.test(reply.reply));
 
 /** ioredis leaves the errors inside an EXEC reply as its own objects. */
 function adopt(value: unknown): Reply {

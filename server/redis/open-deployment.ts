@@ -57,20 +57,24 @@ async function detect(target: Target, options: ClientOptions): Promise<Deploymen
   }
 }
 
+function behindWebdis(target: Target, options: ClientOptions): Deployment {
+  const server = new ServerPool(target, options).at(target.addresses[0] ?? "");
+  return { ...singleDeployment(server), topology: "webdis" };
+}
+
 type Opener = (target: Target, options: ClientOptions) => Deployment | Promise<Deployment>;
 
-const OPENERS: Partial<Record<Target["kind"], Opener>> = {
+const OPENERS: Record<Target["kind"], Opener> = {
   direct: detect,
   sentinel: sentinelDeployment,
   sharded: shardedDeployment,
   replicas: replicasDeployment,
+  webdis: behindWebdis,
 };
 
 /** Finds out what kind of deployment the target is, and where its data lives. */
 export async function openDeployment(target: Target, options: ClientOptions): Promise<Deployment> {
-  const open = OPENERS[target.kind];
-  if (!open) throw new ConnectError("topology", `Hotset cannot open ${target.kind} targets.`, "unsupported");
-  const deployment = await open(target, options);
+  const deployment = await OPENERS[target.kind](target, options);
   try {
     await deployment.layout();
     return target.readFromReplicas ? { ...deployment, replicaReads: new ReplicaReads() } : deployment;

@@ -6,7 +6,11 @@ export type Command = readonly [name: string, ...args: Argument[]];
 /** A RESP2 reply. Read it with the `as…` functions, which hide how each path spells numbers and statuses. */
 export type Reply = Buffer | string | number | bigint | null | RedisError | Reply[];
 
+/** How the Webdis module begins its own refusals, which are written for the user already. */
+export const OWN_REFUSAL = /^WEBDIS /;
+
 const EXPLANATIONS: [pattern: RegExp, code: ErrorCode, explanation: string][] = [
+  [OWN_REFUSAL, "unsupported", ""],
   [/^NOPERM/, "forbidden", "Redis does not allow this user to do that"],
   [/^ERR.* unknown (sub)?command/i, "unsupported", "This server lacks the command, or has renamed it"],
   [/^(NOAUTH|WRONGPASS)/, "auth", "Redis refused the credentials"],
@@ -27,6 +31,7 @@ export class RedisError extends HotsetError {
       EXPLANATIONS.find(([pattern]) => pattern.test(reply)) ?? [];
     // Redis repeats an unknown command's arguments, which may be secret.
     super(code, `${explanation} (${reply.replace(/, with args beginning with.*/s, "")}).`);
+    if (OWN_REFUSAL.test(reply)) this.message = reply.replace(OWN_REFUSAL, "");
   }
 }
 

@@ -10,6 +10,7 @@ import { type Ledger, type Ledgers, usageOf } from "./ledger";
 import { Link } from "./link";
 import { type Command, RedisError } from "./reply";
 import { Stall } from "./stall";
+import { dialWebdis } from "./webdis/socket";
 
 export interface ClientOptions {
   ledgers: Ledgers;
@@ -60,7 +61,7 @@ export class Server {
   }
 
   private greeted(db: number): Promise<Socket> {
-    return this.connect(async (socket) => {
+    return this.connect(true, async (socket) => {
       this.ledger.traffic.adopt(socket);
       await this.logIn(socket);
       await this.prepare(socket, db);
@@ -72,14 +73,17 @@ export class Server {
    * traffic, and they touch keys as any client's do. It opens even while a script keeps the server busy.
    */
   openUserSocket(name: string): Promise<Socket> {
-    return this.connect(async (socket) => {
+    return this.connect(false, async (socket) => {
       if (this.target.username || this.target.password) await this.logIn(socket);
       await this.run(socket, [["CLIENT", "SETNAME", name]]);
     });
   }
 
-  private async connect(greet: (socket: Socket) => Promise<void>): Promise<Socket> {
-    const socket = await dial(this.dialled, this.target).catch((error) => {
+  private async connect(isOwn: boolean, greet: (socket: Socket) => Promise<void>): Promise<Socket> {
+    const { dialled, target, ledger } = this;
+    const dialling =
+      target.kind === "webdis" ? dialWebdis(dialled, target, ledger, isOwn) : dial(dialled, target);
+    const socket = await dialling.catch((error) => {
       throw this.blameAnnouncement(error);
     });
     this.sockets.add(socket);
@@ -137,6 +141,8 @@ export class Server {
 
   private async logIn(socket: Socket): Promise<void> {
     const { target, isSentinel } = this;
+    // Its login travels with each request.
+    if (target.kind === "webdis") return;
     const username = isSentinel ? target.sentinelUsername : target.username;
     const password = isSentinel ? target.sentinelPassword : target.password;
     const named = username !== "" && (username !== "default" || password !== "");

@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { HotsetError } from "@/lib/errors";
 import { cached } from "@/lib/promises";
 import { SCRATCH_PREFIX, type ScratchChoice } from "@/lib/schemas/scratch";
+import { NO_SCRATCH_OVER_WEBDIS } from "@/lib/webdis";
 import type { AuditLog, Outcome } from "@/server/audit/audit-log";
 import { errorIn, sendEach } from "@/server/bulk/send-each";
 import type { Connection } from "@/server/connections/connection";
@@ -128,6 +129,7 @@ export class Scratches {
 
   private async ownServer({ connection, db, confirm }: ScratchRequest) {
     this.requireWritable(connection);
+    if (connection.topology === "webdis") throw new HotsetError("unsupported", NO_SCRATCH_OVER_WEBDIS);
     if (!confirm) {
       throw new HotsetError(
         "confirm",

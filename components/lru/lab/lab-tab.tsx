@@ -24,7 +24,7 @@ const IN_URL = {
 };
 
 export function LabTab({ heading }: TabProps) {
-  const { name } = useConnection();
+  const { name, topology } = useConnection();
   const [{ example, capacity: chosen, form }, setUrl] = useQueryStates(IN_URL);
   // Not in the URL: a link must not stand for consent.
   const [on, setOn] = useState<ScratchChoice["on"]>("throwaway");
@@ -73,7 +73,10 @@ export function LabTab({ heading }: TabProps) {
             onChange={({ target }) => (target.value === "connection" ? setAsking(true) : setOn("throwaway"))}
           >
             <option value="throwaway">Throwaway Redis</option>
-            <option value="connection">On {name}</option>
+            <option value="connection" disabled={topology === "webdis"}>
+              On {name}
+              {topology === "webdis" && " (too slow through Webdis)"}
+            </option>
           </Select>
           <Button
             icon={Eraser}

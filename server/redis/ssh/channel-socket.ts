@@ -42,6 +42,8 @@ class ChannelSocket extends Duplex {
   // ioredis sets these. The tunnel's own socket has both.
   setNoDelay = () => this;
   setKeepAlive = () => this;
+  // Node's HTTP client calls this on a socket that it reuses.
+  ref = () => this;
 }
 
 /** It has every member of a socket that Hotset and ioredis use, but no addresses. */

@@ -1,0 +1,195 @@
+import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { readFile } from "node:fs/promises";
+import { createServer } from "node:http";
+import net, { type AddressInfo } from "node:net";
+import tls from "node:tls";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { toBytes } from "@/lib/bytes";
+import { parseTarget } from "@/lib/targets/parse-target";
+import { diagnose } from "@/server/connections/diagnose";
+import { consoleOf } from "@/server/console/fixtures/console";
+import { refused, startEditor, ttlIn } from "@/server/key-detail/testing";
+import { Ledgers } from "@/server/redis/ledger";
+import { asBuffer } from "@/server/redis/reply";
+import { makeCertificates } from "@/server/testing/certificates";
+import { startApp, startRedis, tempDir } from "@/server/testing/fixtures";
+import { SSH_PASSWORD, TestSsh } from "@/server/testing/ssh";
+import { startWebdis, webdisBinary } from "@/server/testing/webdis";
+import { exportAll, flush, snapshot, upload } from "@/server/transfer/fixtures/helpers";
+
+const binary = await webdisBinary();
+const EVERY_BYTE = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));
+
+async function start(settings?: object, config?: string[]) {
+  const redis = await startRedis("single", { config });
+  const webdis = await startWebdis(binary ?? "", redis, settings);
+  onTestFinished(webdis.stop);
+  return { redis, ...webdis };
+}
+
+async function listen(server: net.Server): Promise<number> {
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void server.close());
+  return (server.address() as AddressInfo).port;
+}
+
+const problemOf = async (url: string) => (await diagnose(parseTarget(url), new Ledgers())).problem?.message;
+
+describe.skipIf(!binary)("behind Webdis", () => {
+  test.each(["sequence", "pipeline"] as const)("the console answers as Redis does, as a %s", async (mode) => {
+    const lines = await readFile("server/console/fixtures/lines.txt", "utf8");
+    const input = lines
+      .slice(0, lines.indexOf("HELLO 4"))
+      .replace(/^(BLPOP|WATCH|EVALSHA|CLIENT|AUTH|WAIT) .*\n/gm, "");
+    const [{ url }, plain] = await Promise.all([start(), startRedis()]);
+    const run = async (target: string) =>
+      (await consoleOf(await startApp(target)).run(input, { mode })).replies;
+    const [ours, theirs] = await Promise.all([run(url), run(plain.url)]);
+    expect(ours.length).toBeGreaterThan(190);
+    // A script's errors name its digest, which wrapping it changes.
+    const printed = (text = "") => text.replace(/script: [0-9a-f]{40}/, "");
+    const differing = ours.filter(({ text }, at) => printed(text) !== printed(theirs[at]?.text));
+    expect(differing.map(({ command, text }) => `${command}: ${text}`)).toEqual([]);
+  });
+
+  test("keys are found, edited, exported and imported to the byte, unseen in the figures", async () => {
+    // Webdis's own default is another database, and it takes a missing one for database 0.
+    const { redis, url } = await start({ database: 3 });
+    const name = Buffer.concat([EVERY_BYTE, Buffer.from("/a.json")]);
+    const [key, large] = [toBytes(name), randomBytes(1_500_000)];
+    await redis.run("SET", name, EVERY_BYTE, "PX", 2 ** 40);
+    await redis.run("SET", "large", large);
+    await redis.run("RPUSH", "list", "", EVERY_BYTE, "");
+    await redis.run("HSET", "hash", EVERY_BYTE, "", "", EVERY_BYTE);
+    await redis.run("XADD", "stream", "1-1", "f", EVERY_BYTE);
+    const before = await snapshot(redis);
+    const app = await startEditor(url);
+    const figures = await app.call("metrics.current");
+    await expect.poll(() => app.call("metrics.history")).toHaveProperty("points.0");
+
+    expect(await app.call("keys.search")).toMatchObject({ keys: expect.arrayContaining([key, "list"]) });
+    const { value, version } = await app.read(key);
+    expect(value).toEqual(toBytes(EVERY_BYTE));
+    const values = ["a/b", "c+d", "e.raw", "%41?", ""];
+    const saves = await Promise.allSettled(
+      values.map((to) => app.change("writeString", { key, value: to, version })),
+    );
+    const won = saves.flatMap((save, at) =>
+      save.status === "fulfilled" ? [[save.value, values[at]] as const] : [],
+    );
+    expect(won.map(([, text]) => text)).toEqual([(await app.read(key)).value]);
+    for (const [saved] of won) await app.undo(saved);
+    await app.undo(await app.writeItem("list", "list", (await app.items("list"))[1]));
+    await app.undo(await app.change("remove", { key: "stream" }));
+    const file = await exportAll(app);
+    expect(await app.call("metrics.current")).toEqual(figures);
+    await redis.run("ECHO", "the application");
+    await expect.poll(() => app.call("metrics.history")).toMatchObject({ commands: [{ name: "echo" }] });
+
+    expect(await ttlIn(redis, name)).toBeGreaterThan(2 ** 39);
+    expect(await snapshot(redis)).toEqual(before);
+    await flush(redis);
+    await upload(app, file);
+    expect(await snapshot(redis)).toEqual(before);
+    expect(asBuffer(await redis.run("GET", "large")).equals(large)).toBe(true);
+    await expect(app.call("keys.writeString", { db: 99, key: "k", value: "v" })).rejects.toThrow(
+      /Database 99/,
+    );
+  });
+
+  test("a write goes ahead only if what was read for it is unchanged", async () => {
+    const { redis, url } = await start();
+    const app = await startApp(url);
+    const node = await (await app.services.registry.get(app.connection ?? "").database()).ownerOf(EVERY_BYTE);
+    const append = (meanwhile: string) =>
+      node.withLink(async (link) => {
+        await link.pipeline([
+          ["WATCH", "list"],
+          ["LRANGE", "list", 0, -1],
+        ]);
+        await redis.run("RPUSH", meanwhile, "theirs");
+        return (await link.pipeline([["MULTI"], ["RPUSH", "list", "mine"], ["EXEC"]]))[2];
+      });
+    expect(await append("list")).toBeNull();
+    expect(String(await append("other"))).toBe("2");
+    expect(String(await redis.run("LRANGE", "list", 0, -1))).toBe("theirs,mine");
+  });
+
+  test("what would harm Webdis is never sent, and its ACL holds inside scripts", async () => {
+    const { redis, url } = await start({ acl: [{ disabled: ["UNLINK", "KEYS", "FLUSHALL"] }] });
+    await redis.run("SET", "k", "v");
+    const app = await startApp(url);
+    const { unavailable } = await app.call<{ unavailable: Record<string, string> }>(
+      "connections.capabilities",
+    );
+    expect(Object.keys(unavailable).sort()).toEqual(["HPTTL", "JSON.SET", "MONITOR", "UNLINK"]);
+    expect(unavailable.MONITOR).toMatch(/^MONITOR is off over Webdis: /);
+
+    const node = await (await app.services.registry.get(app.connection ?? "").database()).ownerOf(EVERY_BYTE);
+    for (const line of [
+      "monitor",
+      "0 MONITOR",
+      "0/MONITOR",
+      "MONITOR?",
+      "SUBSCRIBE a",
+      "XREAD BLOCK 0 STREAMS s $",
+    ]) {
+      const [name = "", ...args] = line.split(" ");
+      await expect(node.send([name, ...args])).rejects.toMatchObject(refused("unsupported"));
+    }
+    const off = ["BLPOP list 0", "WATCH k", "CLIENT SETNAME a", "UNLINK k", "KEYS *", "FLUSHALL"];
+    const texts = await consoleOf(app, { confirm: true }).texts(
+      [...off, "MULTI", "UNLINK k", "EXEC", "GET k"].join("\n"),
+    );
+    for (const text of texts.slice(0, off.length)) expect(text).toMatch(/off over Webdis|settings forbid/);
+    expect(texts.slice(-2)).toEqual([expect.stringContaining("EXECABORT"), '"v"']);
+    await expect(app.call("bench.commands", { command: "PING", confirm: true })).rejects.toMatchObject(
+      refused("unsupported", /Webdis/),
+    );
+    expect(String(await redis.onEach("INFO", "commandstats"))).not.toMatch(/monitor|subscribe|blpop|xread/);
+  });
+
+  test("without EVAL the overview works, and the rest says why not", async () => {
+    const app = await startApp((await start({ acl: [{ disabled: ["EVAL"] }] })).url);
+    expect(await app.call("metrics.current")).toMatchObject({ hits: 0 });
+    expect(await app.call("connections.capabilities")).toHaveProperty(
+      "unavailable.SCAN",
+      expect.stringMatching(/needs EVAL/),
+    );
+    await expect(app.call("keys.read", { key: "k" })).rejects.toThrow(/needs EVAL/);
+  });
+
+  test("the test names each cause, and TLS and SSH carry it", async () => {
+    const acl = [{ disabled: ["*"] }, { http_basic_auth: "app:p@ss", enabled: ["*"] }];
+    const { redis, url } = await start({ acl });
+    const { host, port } = new URL(url);
+    expect(await problemOf(url)).toMatch(/Enter the user and password/);
+    expect(await problemOf(`http://app:wrong@${host}`)).toMatch(/user or password is wrong/);
+    expect(await problemOf(`http://${redis.address}`)).toMatch(/use redis:\/\//);
+    const web = await listen(createServer((_, response) => response.end("<html>")));
+    expect(await problemOf(`http://127.0.0.1:${web}`)).toMatch(/does not answer as Webdis/);
+
+    const dir = await tempDir();
+    const { ca } = makeCertificates(dir);
+    const [cert, key] = await Promise.all(["pem", "key"].map((kind) => readFile(`${dir}/server.${kind}`)));
+    const proxy = await listen(
+      tls.createServer({ cert, key }, (socket) => {
+        const upstream = net.connect(Number(port), "127.0.0.1");
+        for (const end of [socket, upstream]) end.on("error", () => {});
+        socket.pipe(upstream).pipe(socket);
+      }),
+    );
+    const ssh = await TestSsh.start(proxy, Number(port));
+    onTestFinished(() => ssh.stop());
+    const tunnel = `${ssh.option}&ssh_fingerprint=${ssh.fingerprint}&ssh_password=${encodeURIComponent(SSH_PASSWORD)}`;
+    for (const target of [
+      `https://app:p%40ss@localhost:${proxy}?cacert=${ca}&`,
+      `http://app:p%40ss@${host}?`,
+    ])
+      expect(await consoleOf(await startApp(target + tunnel)).texts("SET k 1\nGET k")).toEqual(["OK", '"1"']);
+
+    await redis.sandbox.servers[0]?.kill();
+    await expect.poll(() => problemOf(`http://app:p%40ss@${host}`)).toMatch(/cannot reach its Redis/);
+  });
+});
