@@ -13,8 +13,9 @@ async function dispatch(request: Request, context: RouteContext): Promise<Respon
   const matches = ROUTES.filter(({ path }) => (path.endsWith("/") ? asked.startsWith(path) : asked === path));
   const route = matches.find(({ method }) => method === request.method);
   if (!route?.open) door.login?.require(request.headers);
-  if (route)
-    return route.handle(route.method === "POST" ? withCheckedBody(request, route.body) : request, context);
+  if (route?.method === "POST")
+    return withCheckedBody(request, route.body, (checked) => route.handle(checked, context));
+  if (route) return route.handle(request, context);
   throw matches[0]
     ? new HotsetError("invalid", `Use ${matches[0].method} for this route.`)
     : new HotsetError("not-found", "There is no such route.");
