@@ -8,7 +8,7 @@ export interface Attempt {
   world: World;
   /** The start of this attempt's own keys. */
   prefix: string;
-  /** Lets the fault strike at one of these commands. Each comes with how many writes of it may pass first. */
+  /** Lets the fault strike at one of these commands. Each comes with how many of it may pass first. */
   expose(commands: Record<string, number>): void;
   /** Notes that the user was told of trouble. */
   tell(message: string): void;

@@ -1,13 +1,16 @@
 import { execFileSync } from "node:child_process";
 import { watch } from "node:fs";
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
 import { expect } from "vitest";
 import { toProblem } from "@/lib/errors";
+import { cached } from "@/lib/promises";
 import type { Topology } from "@/lib/schemas/connection";
 import { parseInfo } from "@/server/redis/info";
 import { keySlot } from "@/server/redis/key-slot";
 import { asArray, asText, type Command } from "@/server/redis/reply";
 import type { RedisProcess } from "@/server/sandbox/redis-process";
-import { eventually, TAG, USER, type World } from "./world";
+import { BYSTANDER_VALUE, BYSTANDERS, eventually, TAG, USER, type World } from "./world";
 
 export interface Fault {
   topology?: Topology;
@@ -152,8 +155,12 @@ export const FAULTS = {
     prepare: caughtUpReplica,
     async strike(world) {
       const [old, replica] = [world.owner, await caughtUpReplica(world)];
-      await ask(world, replica, "CLUSTER", "FAILOVER");
-      await eventually(async () => expect((await replication(world, old)).get("role")).toBe("slave"));
+      // Redis drops a request that it has not carried out within five seconds.
+      const request = cached(6000, () => ask(world, replica, "CLUSTER", "FAILOVER"));
+      await eventually(async () => {
+        await request().catch(() => {});
+        expect((await replication(world, old)).get("role")).toBe("slave");
+      });
       world.owner = replica;
       return () => {};
     },
@@ -215,8 +222,15 @@ export const FAULTS = {
   },
   "data directory full": {
     shows: /^Cannot save .*unchanged/,
-    look: (world) => saveConnection(world).then(() => "saved"),
+    async look(world) {
+      // Writes to Redis go on, though the audit log cannot take them.
+      await world.api.call("keys.writeString", { key: BYSTANDERS[0], value: BYSTANDER_VALUE });
+      await saveConnection(world);
+      return "saved";
+    },
     async strike(world) {
+      // So that the limit falls inside its next line.
+      await writeFile(join(world.dataDir, "audit.jsonl"), "");
       limitFiles(world, 100);
       return async () => {
         limitFiles(world, "unlimited");

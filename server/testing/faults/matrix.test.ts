@@ -26,6 +26,9 @@ const activities = Object.entries<Activity>({
 /** Every fault once, with the activities dealt out in turn. */
 const isDealt = (faultAt: number, activityAt: number) => (faultAt + SEED) % activities.length === activityAt;
 
+/** No cell that the default seed deals would notice a scan that misses moving keys. */
+const ALWAYS = "slot migration during bulk delete";
+
 const measured: (Measures & { name: string })[] = [];
 const lacksPrlimit = spawnSync("prlimit", ["--version"]).status !== 0;
 
@@ -34,8 +37,8 @@ vi.setConfig({ maxConcurrency: 5, testTimeout: 180_000 });
 
 for (const [faultAt, [faultName, fault]] of Object.entries<Fault>(FAULTS).entries()) {
   for (const [activityAt, [activityName, activity]] of activities.entries()) {
-    if (!IS_WHOLE && !isDealt(faultAt, activityAt)) continue;
     const name = `${faultName} during ${activityName}`;
+    if (!IS_WHOLE && !isDealt(faultAt, activityAt) && name !== ALWAYS) continue;
     test.concurrent(name, async ({ onTestFinished, skip }) => {
       skip(fault === FAULTS["data directory full"] && lacksPrlimit, "It needs util-linux's prlimit.");
       const world = await World.create(fault.topology ?? "single", fault.replicas ?? false);

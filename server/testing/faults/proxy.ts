@@ -40,7 +40,7 @@ export class Proxies {
     return `127.0.0.1:${(listener.address() as AddressInfo).port}`;
   }
 
-  /** Strikes once, at the write that holds `command`, after letting `skips` of them through. */
+  /** Strikes once, at the packet that holds the first `command` after `skips` of them. */
   setTrap(command: string, trap: Omit<Trap, "command">): void {
     this.trap = { ...trap, command: onWire(command) };
   }
@@ -87,7 +87,8 @@ export class Proxies {
     this.sent += text;
     await this.held;
     const { trap } = this;
-    if (trap && text.search(trap.command) >= 0 && trap.skips-- === 0) {
+    if (trap) trap.skips -= text.match(trap.command)?.length ?? 0;
+    if (trap && trap.skips < 0) {
       this.trap = undefined;
       const answered = trap.moment === "after" && new Promise((resolve) => far.once("data", resolve));
       this.held = Promise.resolve(answered).then(trap.strike);

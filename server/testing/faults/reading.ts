@@ -46,7 +46,7 @@ export const memory: Activity = {
   async run(attempt) {
     const { world, expose, tell } = attempt;
     const keys = asNumber(await world.send("DBSIZE"));
-    expose({ "MEMORY USAGE": 1, SCAN: 1 });
+    expose({ "MEMORY USAGE": 1000, SCAN: 1 });
     const status = await follow<MemoryReport>(attempt, world.api.call("memory.analyze", { full: true }));
     const report = status?.result;
     for (const { message } of report?.skipped ?? []) tell(message);

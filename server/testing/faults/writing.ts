@@ -47,7 +47,7 @@ export const importing: Activity = {
       `INCR ${counters[at]}`,
       ...[`DEL ${key}`, `APPEND ${key} n`, `APPEND ${key} ew`],
     ]);
-    expose({ INCR: 2, APPEND: 2, RENAME: 2 });
+    expose({ INCR: 800, APPEND: 1600, RENAME: 800 });
     const started = world.api.call<{ job: string }>("bulk.import", { existing: "replace", confirm: true });
     const upload = { method: "POST", headers: { "content-type": "application/octet-stream" } };
     // The job reports what the upload's own answer would.
@@ -71,7 +71,7 @@ export const bulkDelete: Activity = {
     const { world, prefix, expose } = attempt;
     const keys = named(`${prefix}doomed:`, 3000);
     await world.fill(keys, "v");
-    expose({ UNLINK: 2, SCAN: 1 });
+    expose({ UNLINK: 2000, SCAN: 1 });
     const selection = { kind: "pattern", pattern: `${prefix}doomed:*` };
     const status = await follow<BulkChange>(
       attempt,
