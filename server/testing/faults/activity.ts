@@ -43,7 +43,7 @@ export function follow<Result>(
   onStatus: (status: JobStatus<Result>, id: string) => unknown = () => {},
 ): Promise<JobStatus<Result> | undefined> {
   const following = started.then(async ({ job: id }) => {
-    for (; ; await sleep(100)) {
+    for (; ; await sleep(200)) {
       const status = await attempt.world.api.call<JobStatus<Result>>("jobs.get", { id });
       await onStatus(status, id);
       if (status.error) attempt.tell(status.error);

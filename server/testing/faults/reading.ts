@@ -98,7 +98,7 @@ export const monitor: Activity = {
       }
     })();
     expose({ "CLIENT LIST": 0 });
-    for (; !isHealed(); await sleep(50)) await app.read();
+    for (; !isHealed(); await sleep(100)) await app.read();
     const sentWhileFaulty = app.answered.length;
     await eventually(async () => {
       await app.read();
@@ -130,7 +130,7 @@ export const insights: Activity = {
     const started = world.api.call<{ job: string }>("traffic.record", { mode: "exact", seconds: 300 });
     let reading: Promise<unknown> | undefined;
     async function readUntilHealed(id: string): Promise<void> {
-      do await Promise.all([app.read(), sleep(50)]);
+      do await Promise.all([app.read(), sleep(100)]);
       while (!isHealed());
       await world.api.call("jobs.stop", { id }).catch(() => {});
     }

@@ -37,7 +37,7 @@ const PATIENCE_MS = 45_000;
 
 /** Waits for `check` to pass, and fails with its last complaint. */
 export async function eventually<T>(check: () => T | Promise<T>): Promise<T> {
-  for (const deadline = performance.now() + PATIENCE_MS; ; await sleep(100)) {
+  for (const deadline = performance.now() + PATIENCE_MS; ; await sleep(200)) {
     try {
       return await check();
     } catch (error) {

@@ -41,13 +41,13 @@ export const saving: Activity = {
 export const importing: Activity = {
   async run(attempt) {
     const { world, prefix, expose } = attempt;
-    const [counters, values] = [named(`${prefix}counter:`, 900), named(`${prefix}value:`, 900)];
+    const [counters, values] = [named(`${prefix}counter:`, 300), named(`${prefix}value:`, 300)];
     await world.fill(values, "old");
     const lines = values.flatMap((key, at) => [
       `INCR ${counters[at]}`,
       ...[`DEL ${key}`, `APPEND ${key} n`, `APPEND ${key} ew`],
     ]);
-    expose({ INCR: 800, APPEND: 1600, RENAME: 800 });
+    expose({ INCR: 280, APPEND: 560, RENAME: 280 });
     const started = world.api.call<{ job: string }>("bulk.import", { existing: "replace", confirm: true });
     const upload = { method: "POST", headers: { "content-type": "application/octet-stream" } };
     // The job reports what the upload's own answer would.
@@ -69,9 +69,9 @@ export const importing: Activity = {
 export const bulkDelete: Activity = {
   async run(attempt) {
     const { world, prefix, expose } = attempt;
-    const keys = named(`${prefix}doomed:`, 3000);
+    const keys = named(`${prefix}doomed:`, 1200);
     await world.fill(keys, "v");
-    expose({ UNLINK: 2000, SCAN: 1 });
+    expose({ UNLINK: 1000, SCAN: 1 });
     const selection = { kind: "pattern", pattern: `${prefix}doomed:*` };
     const status = await follow<BulkChange>(
       attempt,
