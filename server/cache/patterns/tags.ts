@@ -13,7 +13,7 @@ async function versionOf(store: CacheStore, tag: string): Promise<string> {
   for (;;) {
     const found = await store.get(tagKey(tag));
     if (found !== undefined) return found;
-    const version = randomBytes(9).toString("base64url");
+    const version = randomBytes(8).toString("hex");
     if (await store.add(tagKey(tag), version, Number.POSITIVE_INFINITY)) return version;
   }
 }
