@@ -72,9 +72,8 @@ test("the lab runs typed operations, workloads and searches, and cleans up", asy
     await page.getByRole("textbox", { name: "Operation" }).fill(line);
     await page.keyboard.press("Enter");
   };
-  await allShow("c, b, a");
-  await type("get a");
   await allShow("a, c, b");
+  await expect(region(page, "Last operation")).toContainText("get ahiton the oldest key");
   await expect(region(page, "Array")).toContainText("6steps, counted");
   await expect(region(page, "Redis list + hash")).toContainText("LREM …keys 1 a→ 1");
   await type('put "x y" 0');

@@ -45,6 +45,8 @@ export function LaneRow({
   const { order, colour, isCounted, story } = LOOKS[lane.implementation];
   const name = IMPLEMENTATION_NAMES[lane.implementation];
   const scale = Math.max(MIN_SCALE_STEPS, 2 * capacity);
+  // Only a key that is there has to be found in the list, which is why a miss can undercut O(1).
+  const skipsSearch = lane.implementation === "redis-list" && lane.read.length === 0;
   return (
     <section
       aria-label={name}
@@ -71,7 +73,9 @@ export function LaneRow({
             />
           ))}
         </div>
-        <p className="mt-1 h-4 text-muted text-xs">{operation && lane.work}</p>
+        <p className="mt-1 h-4 text-muted text-xs">
+          {operation && `${lane.work}${skipsSearch ? ", no search" : ""}`}
+        </p>
       </div>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it. */}
       <div tabIndex={0} className="overflow-x-auto overflow-y-hidden">

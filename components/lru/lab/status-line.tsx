@@ -4,7 +4,7 @@ import { formatPercent, plural } from "@/lib/format";
 import { hitRatio } from "@/lib/schemas/metrics";
 import { type Frame, RECENT_GETS, type Tally } from "./use-lab";
 
-function Happening({ frame: { operation, lanes } }: { frame: Frame }) {
+function Happening({ frame: { number, operation, lanes } }: { frame: Frame }) {
   const outcome = lanes[0]?.outcome;
   if (!operation || !outcome)
     return (
@@ -15,10 +15,18 @@ function Happening({ frame: { operation, lanes } }: { frame: Frame }) {
   const { found, evicted } = outcome;
   return (
     <>
-      <BytesText bytes={`${operation.kind} ${operation.key}`} className="font-semibold text-base" />
+      <BytesText
+        bytes={`${operation.kind} ${operation.key}`}
+        className={cn("font-semibold text-base", number === 0 && "shrink-0")}
+      />
       {operation.kind === "get" && (
         <span className={cn("rounded px-1.5 font-medium", found ? "bg-hit/20" : "bg-miss/25")}>
           {found ? "hit" : "miss"}
+        </span>
+      )}
+      {number === 0 && (
+        <span className="text-muted max-sm:text-xs">
+          on the oldest key, in all four caches. A mark above a cell shows that it was read.
         </span>
       )}
       {operation.kind === "delete" && <span className="text-muted">{found ? "removed" : "not there"}</span>}

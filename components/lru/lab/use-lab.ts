@@ -76,8 +76,11 @@ export function useLab({ capacity, on, form, fill, firstUser }: LabOptions) {
     left.addEventListener("abort", () => closeLab(id));
     window.addEventListener("pagehide", () => closeLab(id), { signal: left });
     for (const operation of fill) await send(firstUser, operation);
-    const lanes = await send(firstUser);
-    setState({ frame: { number: 0, user: firstUser, lanes, before: [] }, tally: NO_TALLY });
+    // A hit on the oldest key is where the four differ most, so that is the first thing to be seen.
+    const operation: Operation | undefined = fill[0] && { kind: "get", key: fill[0].key };
+    const lanes = await send(firstUser, operation);
+    const tally = operation ? counted(NO_TALLY, operation, lanes) : NO_TALLY;
+    setState({ frame: { number: 0, user: firstUser, operation, lanes, before: [] }, tally });
   });
   useEffect(() => {
     const leaving = new AbortController();

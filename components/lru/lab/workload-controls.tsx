@@ -11,6 +11,8 @@ import { keyName, load, parseOperation } from "./operations";
 import type { RunOperation } from "./use-lab";
 
 const SPEEDS = [0.5, 1, 2, 5, 20];
+/** Its skewed workload opens with hits. A run of misses would hide the Redis list's search. */
+const SEED = 5;
 const LABELS = { skewed: "Skewed", uniform: "Uniform", loop: "Loop", scan: "Scan" };
 const STORIES: Record<Workload, string> = {
   skewed: "A few keys get most of the reads, as on most sites. LRU keeps those.",
@@ -29,7 +31,7 @@ interface ControlsProps {
 
 /** Gets the workload's keys one step at a time. A miss makes the next step a put. */
 function stepper(workload: Workload, capacity: number) {
-  const nextKey = workloadKeys(workload, capacity);
+  const nextKey = workloadKeys(workload, capacity, SEED);
   const due: Operation[] = [];
   return async (run: RunOperation) => {
     const operation = due.shift() ?? { kind: "get", key: keyName(nextKey()) };
