@@ -8,16 +8,19 @@ async function readEvents(node: RedisNode) {
   const histories = await node.pipeline(latest.map(([name]) => ["LATENCY", "HISTORY", asText(name)]));
   return latest.map(([name, atSeconds, lastMs, maxMs], at) => {
     const history = histories[at];
+    const spikes = (Array.isArray(history) ? history : [])
+      .map(asArray)
+      .map(([seconds, ms]) => ({ atMs: asNumber(seconds) * 1000, ms: asNumber(ms) }));
+    // The history is read second, so it may hold a newer spike.
+    const last = spikes.at(-1);
     return {
       node: node.address,
       event: asText(name),
-      lastAtMs: asNumber(atSeconds) * 1000,
-      lastMs: asNumber(lastMs),
-      maxMs: asNumber(maxMs),
+      lastAtMs: last?.atMs ?? asNumber(atSeconds) * 1000,
+      lastMs: last?.ms ?? asNumber(lastMs),
+      maxMs: Math.max(asNumber(maxMs), ...spikes.map(({ ms }) => ms)),
       /** Redis keeps the last 160, at most one a second. */
-      spikes: (Array.isArray(history) ? history : [])
-        .map(asArray)
-        .map(([seconds, ms]) => ({ atMs: asNumber(seconds) * 1000, ms: asNumber(ms) })),
+      spikes,
     };
   });
 }
