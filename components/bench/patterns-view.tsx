@@ -30,7 +30,8 @@ export function PatternsView({ run: { input, rows } }: { run: RunOf<"patterns"> 
             <th colSpan={2}>Pattern</th>
             <th>p50</th>
             <th>p99</th>
-            <th colSpan={2}>Source calls</th>
+            <td className="max-md:hidden" />
+            <th>Source calls</th>
             <th>Hit ratio</th>
             <th>Redis commands</th>
             <th>Outcome</th>
@@ -43,15 +44,15 @@ export function PatternsView({ run: { input, rows } }: { run: RunOf<"patterns"> 
               <th scope="row">
                 <span className={row.isOn ? "sr-only" : "font-medium text-ink"}>{row.pattern}</span>
               </th>
-              <td className="text-left">
-                <Badge tone={row.isOn ? "accent" : "neutral"} className="mr-2 w-8 justify-center">
+              <td className="text-left max-md:px-0!">
+                <Badge tone={row.isOn ? "accent" : "neutral"} className="w-8 md:mr-2 justify-center">
                   {row.isOn ? "on" : "off"}
                 </Badge>
-                {row.how}
+                <span className="max-md:sr-only">{row.how}</span>
               </td>
               <td>{latency(row.p50Ms)}</td>
               <td>{latency(row.p99Ms)}</td>
-              <td className="w-full min-w-20 pr-0!">
+              <td className="w-full min-w-20 pr-0! max-md:hidden">
                 <ShareBar share={row.sourceCalls / input.requests} colour="var(--miss)" />
               </td>
               <td>{formatCount(row.sourceCalls)}</td>

@@ -1,4 +1,5 @@
 import { Notice } from "@/components/ui/notice";
+import { plural } from "@/lib/format";
 import type { Run } from "@/lib/schemas/bench";
 import { CommandsView } from "./commands-view";
 import { Downloads } from "./downloads";
@@ -8,11 +9,12 @@ import { LruView, RoundTripsView } from "./timing-views";
 import { environmentOf, formatStart, settingsOf } from "./words";
 
 export function RunView({ run }: { run: Run }) {
+  const { loadAverage, cores } = run.environment;
   return (
     <section aria-label="Result" className="flex flex-col gap-3">
       <div className="flex flex-wrap items-center gap-2 px-1">
         <div className="wrap-anywhere min-w-0 flex-1 basis-72">
-          <h2 className="font-medium">
+          <h2 className="font-medium first-letter:uppercase">
             {settingsOf(run).join(" · ")} <StateBadge state={run.state} />
           </h2>
           <p className="text-muted text-xs">{[formatStart(run), ...environmentOf(run)].join(" · ")}</p>
@@ -22,6 +24,12 @@ export function RunView({ run }: { run: Run }) {
       {run.error && <Notice tone="danger">{run.error}</Notice>}
       {run.state === "stopped" && (
         <Notice tone="warn">Stopped early. The figures cover only what had run.</Notice>
+      )}
+      {loadAverage > cores && (
+        <Notice tone="warn">
+          The machine was busy when this run began, with a load of {loadAverage} on {plural(cores, "core")}.
+          The figures will be slow and uneven.
+        </Notice>
       )}
       {run.notes.map((note) => (
         <Notice key={note}>{note}</Notice>

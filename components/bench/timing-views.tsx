@@ -33,7 +33,7 @@ export function LruView({ run: { input, rows } }: { run: RunOf<"lru"> }) {
     })),
   }));
   return (
-    <div className="grid gap-3 xl:grid-cols-2">
+    <div className="grid grid-cols-1 gap-3 xl:grid-cols-[minmax(26rem,1fr)_minmax(0,auto)]">
       <Panel
         title="Time for each request"
         explanation="A request is a get and, on a miss, a put into the full cache. Half are hits. Both axes are logarithmic: a flat line is O(1), and one that climbs a step for each tenfold size is O(N). The Redis caches also pay for round trips."
@@ -91,28 +91,29 @@ export function RoundTripsView({ run: { rows } }: { run: RunOf<"roundTrips"> }) 
           head={
             <>
               <th>Way</th>
-              <th colSpan={2}>Time for each command</th>
+              <td className="max-sm:hidden" />
+              <th>Time for each</th>
               <th>Speed</th>
-              <th>Commands timed</th>
+              <th className="max-sm:hidden">Commands timed</th>
             </>
           }
         >
           <tbody>
             {cases.map((row) => (
               <tr key={row.name} className="border-t">
-                <th scope="row" className="min-w-32">
+                <th scope="row" className="sm:min-w-32">
                   {row.name}
                 </th>
-                <td className="w-full min-w-20">
+                <td className="w-full min-w-20 max-sm:hidden">
                   {row.eachUs && <ShareBar share={row.eachUs.median / slowestUs} />}
                 </td>
-                <td className="min-w-36">
+                <td className="sm:min-w-36">
                   <Each timing={row} />
                 </td>
-                <td className="min-w-20 font-medium">
+                <td className="sm:min-w-20 font-medium">
                   {baseUs && row.eachUs ? `${formatCompact(baseUs / row.eachUs.median)} ×` : "–"}
                 </td>
-                <td className="text-muted">{formatCount(row.operations)}</td>
+                <td className="text-muted max-sm:hidden">{formatCount(row.operations)}</td>
               </tr>
             ))}
           </tbody>

@@ -16,6 +16,8 @@ test("the LRU benchmark times every cache on the throwaway Redis, and never gues
   const run = await app.job<RunOf<"lru">>("bench.lru", { sizes: [50], ...ROOMY });
   expect(run?.rows.map(({ implementation }) => implementation)).toEqual(LRU_CASES);
   for (const { operations, ms, eachUs } of run?.rows ?? []) {
+    // Of two repeats, the median is the mean.
+    expect(eachUs?.median).toBeCloseTo((1000 * ms) / operations, 6);
     expect((1000 * ms) / operations).toBeGreaterThanOrEqual(eachUs?.min ?? Number.NaN);
     expect((1000 * ms) / operations).toBeLessThanOrEqual(eachUs?.max ?? Number.NaN);
   }

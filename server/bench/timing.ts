@@ -37,12 +37,11 @@ export async function timeCase(
   }
   const stopped = times.length < repeats;
   const each = times.map((ms) => (1000 * ms) / operations).sort((a, b) => a - b);
+  const [low = 0, high = low] = each.slice((each.length - 1) >> 1, (each.length >> 1) + 1);
   return {
     operations: operations * times.length,
     ms: times.reduce((sum, ms) => sum + ms, 0),
     stopped,
-    eachUs: stopped
-      ? null
-      : { median: each[each.length >> 1] ?? 0, min: each[0] ?? 0, max: each.at(-1) ?? 0 },
+    eachUs: stopped ? null : { median: (low + high) / 2, min: each[0] ?? 0, max: each.at(-1) ?? 0 },
   };
 }
