@@ -173,7 +173,9 @@ export const bigKeys: Rule = (evidence) => {
 /** Only ids, or one word with nothing after it. */
 const isBare = ({ prefix }: FamilyFacts) => !/\p{L}/u.test(prefix) || /^[\p{L}\d]+$/u.test(prefix);
 
-export const noPrefix: Rule = ({ families }) => {
+export const noPrefix: Rule = ({ families, recorder }) => {
+  // They have one, which is only hidden.
+  if (recorder.prefix.isSet) return null;
   const keysOf = ({ tally: { counts } }: FamilyFacts) =>
     Math.round(Math.max(counts.heldKeys, counts.writtenKeys));
   const found = worst(families, (family) => isBare(family) && keysOf(family) > 0, keysOf);
