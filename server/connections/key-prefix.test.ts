@@ -273,7 +273,7 @@ describe("on one server", () => {
     expect(JSON.stringify(await app.call("connections.databases"))).toContain('{"db":0,"keys":1}');
   });
 
-  test("the lab writes under the prefix, and cleans up there", async () => {
+  test("the lab and a benchmark write under the prefix, and clean up there", async () => {
     const { redis, app } = await open("app:");
     const { lab } = await app.call<{ lab: string }>("lru.openLab", {
       on: "connection",
@@ -285,6 +285,10 @@ describe("on one server", () => {
     expect(keys.length).toBeGreaterThan(0);
     expect(keys.filter((key) => !key.startsWith("0 app:hotset:"))).toEqual([]);
     await app.call("lru.closeLab", { lab });
+    const monitor = await watch(app, { internal: "true", command: "SET" });
+    const load = { command: "SET", clients: 1, pipeline: 1, requests: 5, on: "connection", confirm };
+    expect(await app.job("bench.commands", load)).toMatchObject({ errors: 0 });
+    await expect.poll(() => monitor.lines()[0]).toMatch(/^SET hotset:/);
     expect(await allKeys(redis)).toEqual([]);
   });
 

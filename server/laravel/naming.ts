@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { KeyPrefix } from "@/lib/key-prefix";
 import { NAMESPACE_LENGTH } from "@/lib/laravel/names";
 import type { Scope, ScopeOf } from "@/lib/prefix/scoped-groups";
 import { within } from "@/lib/promises";
@@ -45,12 +46,6 @@ export async function namespacesOf(site: Site): Promise<Map<string, string[]>> {
   return namespaces;
 }
 
-function startsWith(name: Uint8Array, start: number, end: number, prefix: Uint8Array): boolean {
-  if (end - start < prefix.length) return false;
-  for (let at = prefix.length - 1; at >= 0; at--) if (name[start + at] !== prefix[at]) return false;
-  return true;
-}
-
 function scopesOf(site: Site, namespaces: Map<string, string[]>): ScopeOf {
   const scope = (prefix: string, tags: string[] = []): Scope => ({
     prefix,
@@ -61,11 +56,11 @@ function scopesOf(site: Site, namespaces: Map<string, string[]>): ScopeOf {
   // As the pages see them. The connection's key prefix may cover more than the direct one.
   const cached = scope(site.cache.prefix);
   const direct = scope(site.direct.database.prefix === site.cache.database.prefix ? site.direct.prefix : "");
-  const [directStart, cachedStart] = [Buffer.from(direct.prefix), Buffer.from(cached.prefix)];
+  const [directStart, cachedStart] = [new KeyPrefix(direct.prefix), new KeyPrefix(cached.prefix)];
   const tagged = new Map<string, Scope>();
   return (name, start, end) => {
-    if (!startsWith(name, start, end, cachedStart))
-      return startsWith(name, start, end, directStart) ? direct : undefined;
+    if (!cachedStart.covers(name, start, end))
+      return directStart.covers(name, start, end) ? direct : undefined;
     const from = start + cached.prefixBytes;
     if (from + NAMESPACE_LENGTH >= end || name[from + NAMESPACE_LENGTH] !== COLON) return cached;
     const hash = Buffer.from(name.buffer, name.byteOffset + from, NAMESPACE_LENGTH).toString("latin1");
