@@ -53,6 +53,16 @@ describe.skipIf(!binary)("behind Webdis", () => {
     expect(differing.map(({ command, text }) => `${command}: ${text}`)).toEqual([]);
   });
 
+  test("a key prefix holds", async () => {
+    const { redis, url } = await start();
+    await redis.onEach("MSET", "k", "theirs", "a/:k", "ours");
+    const app = await startApp(`${url}?prefix=a/:`);
+    await app.call("keys.writeString", { key: "k", value: "new" });
+    expect(await consoleOf(app).texts("GET k\nKEYS *")).toEqual(['"new"', '1) "k"']);
+    await app.job("bulk.delete", { selection: { kind: "pattern", pattern: "*" }, confirm: true });
+    expect(await snapshot(redis)).toEqual({ k: { value: "theirs", hours: -1 } });
+  });
+
   test("keys are found, edited, exported and imported to the byte, unseen in the figures", async () => {
     // Webdis's own default is another database, and it takes a missing one for database 0.
     const { redis, url } = await start({ database: 3 });
