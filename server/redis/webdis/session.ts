@@ -15,9 +15,10 @@ const ABORTED = Buffer.from("*-1\r\n");
 const fitsScript = (words: Buffer[]) => routeOf(words) === "scripted" || isWide(words);
 
 function finish(reply: Buffer, words: Buffer[]): Buffer {
+  const isRounded = isWide(words) && [readWhole(reply)].flat().some((number) => typeof number === "bigint");
+  if (!isRounded && !isError(reply)) return reply;
   const name = bundledCommandTable().lookUp(words)?.name ?? upper(words[0]);
-  const numbers = isWide(words) ? [readWhole(reply)].flat() : [];
-  return numbers.some((number) => typeof number === "bigint")
+  return isRounded
     ? refusal(`${name} ran, but in a transaction over Webdis its reply is too large to be exact.`)
     : asOutsideScript(reply, words, name);
 }

@@ -103,6 +103,10 @@ describe.skipIf(!binary)("behind Webdis", () => {
     await upload(app, file);
     expect(await snapshot(redis)).toEqual(before);
     expect(asBuffer(await redis.run("GET", "large")).equals(large)).toBe(true);
+    const prefixed = await startApp(`${url}?db=1&prefix=app:`);
+    await consoleOf(prefixed).run("MSET a 1 b 2");
+    expect(await prefixed.call("keys.search", { pattern: "a*" })).toMatchObject({ keys: ["a"] });
+    expect(String(await redis.database(1).send(name, ["GET", "app:b"]))).toBe("2");
     await expect(app.call("keys.writeString", { db: 99, key: "k", value: "v" })).rejects.toThrow(
       /Database 99/,
     );
@@ -127,9 +131,11 @@ describe.skipIf(!binary)("behind Webdis", () => {
   });
 
   test("what would harm Webdis is never sent, and its ACL holds inside scripts", async () => {
-    const { redis, url } = await start({ acl: [{ disabled: ["UNLINK", "KEYS", "FLUSHALL"] }] });
-    await redis.run("SET", "k", "v");
+    const acl = [{ disabled: ["UNLINK", "KEYS", "FLUSHALL"] }];
+    const { redis, url } = await start({ acl }, ["slowlog-log-slower-than 0"]);
+    await redis.run("SET", "k", "logged");
     const app = await startApp(url);
+    expect(JSON.stringify(await app.call("server.slowLog"))).toContain("logged");
     const { unavailable } = await app.call<{ unavailable: Record<string, string> }>(
       "connections.capabilities",
     );
@@ -153,7 +159,7 @@ describe.skipIf(!binary)("behind Webdis", () => {
       [...off, "MULTI", "UNLINK k", "EXEC", "GET k"].join("\n"),
     );
     for (const text of texts.slice(0, off.length)) expect(text).toMatch(/off over Webdis|settings forbid/);
-    expect(texts.slice(-2)).toEqual([expect.stringContaining("EXECABORT"), '"v"']);
+    expect(texts.slice(-2)).toEqual([expect.stringContaining("EXECABORT"), '"logged"']);
     await expect(app.call("bench.commands", { command: "PING", confirm: true })).rejects.toMatchObject(
       refused("unsupported", /Webdis/),
     );
