@@ -27,7 +27,7 @@ const activities = Object.entries<Activity>({
 const isDealt = (faultAt: number, activityAt: number) => (faultAt + SEED) % activities.length === activityAt;
 
 /** No cell that the default seed deals would notice a scan that misses moving keys. */
-const ALWAYS = "slot migration during bulk delete";
+const ALWAYS = "slot migration during browsing";
 
 const measured: (Measures & { name: string })[] = [];
 const lacksPrlimit = spawnSync("prlimit", ["--version"]).status !== 0;
