@@ -13,69 +13,26 @@ import {
   Trash2,
   X,
 } from "lucide-react";
-import { useEffect, useState } from "react";
-import { apiUrl, client, type Outputs } from "@/components/api";
+import { useState } from "react";
+import { apiUrl, client } from "@/components/api";
 import { useUnavailable } from "@/components/shell/use-connection";
 import { Button } from "@/components/ui/button";
 import { BytesText } from "@/components/ui/bytes-text";
 import { copyText } from "@/components/ui/clipboard";
 import { Menu, MenuItem, MenuSeparator } from "@/components/ui/menu";
-import { Explain } from "@/components/ui/panel";
 import { TypeBadge } from "@/components/ui/type-badge";
 import { displayBytes } from "@/lib/bytes";
-import { formatClock, formatDuration, formatSize, plural } from "@/lib/format";
-import { isCollection, JSON_TYPE } from "@/lib/schemas/key-detail";
+import { JSON_TYPE } from "@/lib/schemas/key-detail";
 import { NOUNS } from "./item-draft";
 import { DeleteDialog, type KeyEvents, NameDialog, TtlDialog } from "./key-dialogs";
+import { Expiry, Facts, type Reading } from "./key-facts";
 import { keyQueries, reread, useKey, useWriteOffReason } from "./use-key";
-
-type Reading = Outputs["keys"]["read"];
 
 interface KeyHeaderProps extends KeyEvents {
   /** Absent while the key loads, and where it does not exist. */
   reading: Reading | undefined;
   readAt: number;
   onClose: () => void;
-}
-
-/** Counts down on the browser's clock, without asking Redis again. */
-function Countdown({ until }: { until: number }) {
-  const [now, setNow] = useState(Date.now);
-  useEffect(() => {
-    const timer = setInterval(() => setNow(Date.now()), 1000);
-    return () => clearInterval(timer);
-  }, []);
-  return until > now ? `Expires in ${formatDuration(until - now)}` : "TTL has run out";
-}
-
-function Facts({
-  reading: { type, length, memory, encoding, touched },
-  readAt,
-}: {
-  reading: Reading;
-  readAt: number;
-}) {
-  return (
-    <>
-      {length !== null && (
-        <span>{isCollection(type) ? plural(length, ...NOUNS[type]) : plural(length, "byte")}</span>
-      )}
-      {memory && <span>{`${memory.sampled ? "About " : ""}${formatSize(memory.bytes)} in memory`}</span>}
-      {encoding && <span>{encoding}</span>}
-      <span className="ml-auto flex items-center gap-1">
-        Read at {formatClock(readAt)}
-        {touched && (
-          <>
-            , which counts as a use
-            <Explain about="reading a value">
-              Reading a value makes its key recently used, so Redis will evict it later. Only servers with
-              CLIENT NO-TOUCH (Redis 7.2) can avoid that. Hotset never reads a value again by itself.
-            </Explain>
-          </>
-        )}
-      </span>
-    </>
-  );
 }
 
 function useDownload(type: string | undefined) {
@@ -187,7 +144,7 @@ export function KeyHeader({ reading, readAt, onClose, ...events }: KeyHeaderProp
             offReason={ttlOff}
             onClick={() => setDialog("ttl")}
           >
-            {reading.ttlMs === null ? "No expiry" : <Countdown key={readAt} until={readAt + reading.ttlMs} />}
+            {reading.ttlMs === null ? "No expiry" : <Expiry key={readAt} endsAt={readAt + reading.ttlMs} />}
           </Button>
           <Facts reading={reading} readAt={readAt} />
         </div>

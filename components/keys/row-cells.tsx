@@ -1,13 +1,13 @@
 import { ChevronRight, Folder, FolderOpen, KeyRound, Lock } from "lucide-react";
-import { useEffect, useState } from "react";
 import { Badge } from "@/components/ui/badge";
 import { BytesText } from "@/components/ui/bytes-text";
 import { cn } from "@/components/ui/cn";
+import { Countdown } from "@/components/ui/countdown";
 import { ShareBar } from "@/components/ui/share-bar";
 import { Tooltip } from "@/components/ui/tooltip";
 import { TypeBadge } from "@/components/ui/type-badge";
 import { displayBytes } from "@/lib/bytes";
-import { formatCount, formatDuration, formatPercent, formatSize } from "@/lib/format";
+import { formatCount, formatPercent, formatSize } from "@/lib/format";
 import type { KeyRow, Row } from "./rows";
 import type { KnownFacts } from "./use-key-facts";
 
@@ -118,22 +118,6 @@ export function TypeCell({ row, facts }: { row: Row; facts: KnownFacts | undefin
   if (facts?.unavailable?.type) return <Unavailable reason={facts.unavailable.type} />;
   if (facts?.type === "none") return <span className="text-muted text-xs">gone</span>;
   return facts?.type ? <TypeBadge type={facts.type} /> : null;
-}
-
-/** Counts down by the clock, without asking Redis again. */
-export function Countdown({ endsAt }: { endsAt: number }) {
-  const [now, setNow] = useState(Date.now);
-  useEffect(() => {
-    const timer = setInterval(() => setNow(Date.now()), 1000);
-    return () => clearInterval(timer);
-  }, []);
-  if (endsAt <= now)
-    return (
-      <span className="text-muted" title="Its TTL has run out since it was read">
-        ran out
-      </span>
-    );
-  return formatDuration(Math.max(1000, endsAt - now));
 }
 
 export function TtlCell({ facts }: { facts: KnownFacts | undefined }) {
