@@ -6,6 +6,7 @@ import { Consoles } from "@/server/console/consoles";
 import type { Demo } from "@/server/demo/demo";
 import { Recordings } from "@/server/insights/recordings";
 import { Reports } from "@/server/insights/reports";
+import { atOnce } from "@/server/jobs/at-once";
 import { JobRunner } from "@/server/jobs/runner";
 import { UndoStore } from "@/server/key-detail/undo";
 import { KeyEvents } from "@/server/key-events/key-events";
@@ -19,6 +20,9 @@ import { Scratches } from "@/server/scratch/scratch";
 import { removeDrafts } from "@/server/store/replace-file";
 import { Traces } from "@/server/traces/traces";
 import { Transfers } from "@/server/transfer/transfers";
+
+/** Uploaded ones. Each takes tens of megabytes, and a share of the main thread. */
+const MAX_CAPTURES_AT_ONCE = 4;
 
 export interface Settings {
   dataDir: string;
@@ -50,6 +54,7 @@ export async function startServices(settings: Settings) {
     audit,
     transfers: new Transfers(jobs),
     traces: new Traces(),
+    admitCapture: atOnce(MAX_CAPTURES_AT_ONCE, "captures"),
     metrics,
     recordings: new Recordings(jobs),
     reports,

@@ -1,5 +1,9 @@
 import { type Bytes, escapeBytes, fromBytes } from "@/lib/bytes";
 import { HotsetError } from "@/lib/errors";
+import { formatCount } from "@/lib/format";
+
+/** Each word is an object, so a line of one-letter words takes a hundred times its size. */
+export const MAX_WORDS = 1_000_000;
 
 const BACKSLASH = 0x5c;
 const DOUBLE_QUOTE = 0x22;
@@ -46,6 +50,8 @@ export function splitArgs(line: string | Uint8Array): Uint8Array[] {
   for (;;) {
     while (isSpace(input[at] ?? 0)) at++;
     if (at >= input.length) return args;
+    if (args.length === MAX_WORDS)
+      throw new HotsetError("limit", `A command may have up to ${formatCount(MAX_WORDS)} words.`);
     const start = written;
     for (let byte = input[at++]; byte !== undefined && !endsWord(byte); byte = input[at++]) {
       if (byte === DOUBLE_QUOTE || byte === SINGLE_QUOTE) {

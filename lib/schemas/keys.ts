@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Bytes } from "@/lib/bytes";
+import { type Bytes, fromBytes } from "@/lib/bytes";
 import { bytesSchema } from "./bytes";
 
 /** Keys that one call may name. */
@@ -8,12 +8,23 @@ export const MAX_SELECTED_KEYS = 10_000;
 /** As TYPE names it, such as `zset` or `ReJSON-RL`. */
 export const keyTypeSchema = z.string().min(1).max(64);
 
+/** A pattern goes to Redis with every SCAN, and Redis walks it for every key. */
+export const MAX_PATTERN_BYTES = 64 * 1024;
+
+/** A glob, or a literal prefix that becomes one. */
+export const patternSchema = bytesSchema.pipe(
+  z.custom<Bytes>(
+    (pattern) => fromBytes(pattern as Bytes).length <= MAX_PATTERN_BYTES,
+    `may be at most ${MAX_PATTERN_BYTES >> 10} KB long`,
+  ),
+);
+
 /** Which keys a scan yields. Every part that is given must hold. */
 export const keyFilterSchema = z.object({
   /** Literal bytes, never a glob. A folder's prefix ends with its separator. */
-  prefix: bytesSchema.optional(),
+  prefix: patternSchema.optional(),
   /** A Redis glob. */
-  pattern: bytesSchema.optional(),
+  pattern: patternSchema.optional(),
   type: keyTypeSchema.optional(),
 });
 export type KeyFilter = z.infer<typeof keyFilterSchema>;
@@ -21,8 +32,8 @@ export type KeyFilter = z.infer<typeof keyFilterSchema>;
 /** What an action on many keys applies to. A folder or a pattern is also a `KeyFilter`. */
 export const keySelectionSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("keys"), keys: z.array(bytesSchema).min(1).max(MAX_SELECTED_KEYS) }),
-  keyFilterSchema.extend({ kind: z.literal("folder"), prefix: bytesSchema }),
-  keyFilterSchema.omit({ prefix: true }).extend({ kind: z.literal("pattern"), pattern: bytesSchema }),
+  keyFilterSchema.extend({ kind: z.literal("folder"), prefix: patternSchema }),
+  keyFilterSchema.omit({ prefix: true }).extend({ kind: z.literal("pattern"), pattern: patternSchema }),
 ]);
 export type KeySelection = z.infer<typeof keySelectionSchema>;
 

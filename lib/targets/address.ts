@@ -5,9 +5,12 @@ export const DEFAULT_PORT = 6379;
 export const DEFAULT_SENTINEL_PORT = 26379;
 export const DEFAULT_SSH_PORT = 22;
 
+/** Far more than a host name or a socket's path can have. */
+const MAX_ADDRESS_CHARACTERS = 1024;
 const HOST_AND_PORT = /^(?:\[([0-9a-f:.]+(?:%[\w.-]+)?)\]|([\p{L}\p{N}_][\p{L}\p{N}_.-]*))(?::(\d+))?$/iu;
 
 export function parseAddress(text: string, defaultPort?: number): Endpoint | null {
+  if (text.length > MAX_ADDRESS_CHARACTERS) return null;
   if (text.startsWith("/")) return { path: text };
   const match = HOST_AND_PORT.exec(text);
   const host = match?.[1] ?? match?.[2];

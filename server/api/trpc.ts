@@ -6,6 +6,7 @@ import { explainIssues } from "@/lib/schemas/explain";
 import { subjectOf } from "@/server/audit/subject";
 import type { Services } from "@/server/services";
 import { HTTP_STATUS, publicProblem } from "./errors";
+import { requireFewItems } from "./input-size";
 import { requireWritable } from "./write-guard";
 
 interface Meta {
@@ -35,11 +36,17 @@ const t = initTRPC
 
 export const router = t.router;
 
+const call = t.procedure.use(async ({ getRawInput, next }) => {
+  // A body that is not JSON is reported by the call's own schema, if it has one.
+  requireFewItems(await getRawInput().catch(() => undefined));
+  return next();
+});
+
 /** A call about Hotset itself. It has no way to a database. */
-export const localCall = t.procedure.meta({ harmless: true });
+export const localCall = call.meta({ harmless: true });
 
 /** A call about one connection, which may be down. It counts as a write unless declared harmless. */
-export const connectionCall = t.procedure
+export const connectionCall = call
   .input(scopeSchema)
   .use(async ({ ctx, input, meta, path, getRawInput, next }) => {
     const connection = ctx.registry.get(input.connection);

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { HotsetError, toProblem } from "@/lib/errors";
 import { formatCount, plural } from "@/lib/format";
 import type { KeyPrefix } from "@/lib/key-prefix";
-import { splitArgs } from "@/lib/redis-cli/quoting";
+import { MAX_WORDS, splitArgs } from "@/lib/redis-cli/quoting";
 import type { SavedScript } from "@/lib/schemas/console";
 import type { CommandInfo, CommandTable } from "@/server/redis/command-table";
 import { addPrefix } from "@/server/redis/prefixing";
@@ -10,6 +10,8 @@ import { type Command, toBuffer } from "@/server/redis/reply";
 import { requireBounded } from "./prefix";
 
 const MAX_COMMANDS = 10_000;
+/** Blank ones and comments included. */
+const MAX_LINES = 100_000;
 /** Repeats multiply a line, so the request's own limit does not bound what is sent. */
 const MAX_SENT_BYTES = 64 * 1024 * 1024;
 const MAX_NAME_BYTES = 64;
@@ -81,17 +83,22 @@ function toStep(line: number, words: Buffer[], { table, scripts, prefix }: Diale
   };
 }
 
+const tooLarge = (limit: string) =>
+  new HotsetError("limit", `One run takes up to ${limit}. Import larger files on the Keys page.`);
+
 /** Reads the whole input, so that a mistake on its last line keeps the first from running. */
 export function readSteps(input: string, dialect: Dialect): Step[] {
+  const lines = input.replace(/^\ufeff/, "").split(/\r\n|\r|\n/, MAX_LINES + 1);
+  if (lines.length > MAX_LINES) throw tooLarge(`${formatCount(MAX_LINES)} lines`);
   const steps: Step[] = [];
   let bytes = 0;
-  for (const [at, text] of input
-    .replace(/^\ufeff/, "")
-    .split(/\r\n|\r|\n/)
-    .entries()) {
+  let typedWords = 0;
+  for (const [at, text] of lines.entries()) {
     try {
       const words = /^\s*#/.test(text) ? [] : splitArgs(text).map(toBuffer);
       if (words.length === 0) continue;
+      typedWords += words.length;
+      if (typedWords > MAX_WORDS) throw tooLarge(`${formatCount(MAX_WORDS)} words`);
       // As in redis-cli, "3 INCR n" runs three times.
       const repeats =
         words.length > 1 && /^[1-9]\d*$/.test(upperWord(words[0])) ? Number(`${words.shift()}`) : 1;
@@ -99,12 +106,8 @@ export function readSteps(input: string, dialect: Dialect): Step[] {
       bytes +=
         repeats *
         step.command.reduce<number>((sum, word) => sum + (typeof word === "number" ? 0 : word.length), 0);
-      if (steps.length + repeats > MAX_COMMANDS || bytes > MAX_SENT_BYTES) {
-        throw new HotsetError(
-          "limit",
-          `One run takes up to ${formatCount(MAX_COMMANDS)} commands and ${MAX_SENT_BYTES >> 20} MB. Import larger files on the Keys page.`,
-        );
-      }
+      if (steps.length + repeats > MAX_COMMANDS || bytes > MAX_SENT_BYTES)
+        throw tooLarge(`${formatCount(MAX_COMMANDS)} commands and ${MAX_SENT_BYTES >> 20} MB`);
       for (let count = 0; count < repeats; count++) steps.push(step);
     } catch (error) {
       const { code, message } = toProblem(error);

@@ -1,6 +1,9 @@
 import { z } from "zod";
 import { HotsetError } from "@/lib/errors";
 
+/** Enough for a thousand primaries. */
+const MAX_CURSOR_CHARACTERS = 512 * 1024;
+
 const placeSchema = z.object({
   node: z.string(),
   cursor: z
@@ -23,7 +26,8 @@ export function encodeCursor(places: Place[]): string {
 export function decodeCursor(cursor: string | null | undefined): Place[] {
   if (!cursor || cursor === "0") return [];
   try {
-    return z.array(placeSchema).parse(JSON.parse(Buffer.from(cursor, "base64url").toString()));
+    const json = Buffer.from(z.string().max(MAX_CURSOR_CHARACTERS).parse(cursor), "base64url").toString();
+    return z.array(placeSchema).parse(JSON.parse(json));
   } catch {
     throw new HotsetError(
       "invalid",

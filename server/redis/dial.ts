@@ -1,10 +1,9 @@
-import { readFile } from "node:fs/promises";
 import net from "node:net";
 import tls from "node:tls";
-import { systemCode } from "@/lib/errors";
 import type { Target } from "@/lib/schemas/connection";
 import { parseAddress } from "@/lib/targets/address";
 import { ConnectError, explainTlsFailure } from "./connect-error";
+import { readPemFile } from "./pem-file";
 import { connectThroughSsh } from "./ssh/tunnel";
 import { connectTo, endpointOf, opened } from "./tcp";
 
@@ -12,16 +11,10 @@ const TLS_TIMEOUT_MS = 3000;
 
 async function readPem(value: string, what: string): Promise<string | undefined> {
   if (value === "" || value.includes("-----BEGIN")) return value || undefined;
-  try {
-    return await readFile(value, "utf8");
-  } catch (error) {
-    // The value is not repeated: it may be a key pasted without its first line.
-    throw new ConnectError(
-      "tls",
-      `The ${what} is neither PEM text nor a readable file (${systemCode(error)}).`,
-      "invalid",
-    );
-  }
+  return readPemFile(
+    value,
+    (reason) => new ConnectError("tls", `The ${what} is neither PEM text nor a readable file (${reason}).`, "invalid"),
+  );
 }
 
 async function tlsOptions(target: Target, host: string): Promise<tls.ConnectionOptions> {

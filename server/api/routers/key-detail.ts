@@ -10,6 +10,7 @@ import {
   newItemSchema,
   ttlSchema,
 } from "@/lib/schemas/key-detail";
+import { MAX_PATTERN_BYTES } from "@/lib/schemas/keys";
 import { writeCall } from "@/server/api/trpc";
 import { bufferOf, openKey } from "@/server/key-detail/handle";
 import { readItem, readItems } from "@/server/key-detail/read-items";
@@ -69,7 +70,7 @@ export const keyDetailCalls = {
         start: cursor,
         cursor,
         reverse: z.boolean().default(false),
-        search: z.string().default(""),
+        search: z.string().max(MAX_PATTERN_BYTES).default(""),
       }),
     )
     .query(({ ctx, input: { type, start = null, cursor, reverse, search } }) =>

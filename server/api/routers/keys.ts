@@ -2,7 +2,7 @@ import { z } from "zod";
 import { fromBytes } from "@/lib/bytes";
 import { within } from "@/lib/promises";
 import { bytesSchema } from "@/lib/schemas/bytes";
-import { keyFilterSchema, keyTypeSchema, MAX_DESCRIBED_KEYS, MAX_SEPARATOR_LENGTH } from "@/lib/schemas/keys";
+import { keyFilterSchema, keyTypeSchema, MAX_DESCRIBED_KEYS, MAX_SEPARATOR_LENGTH, patternSchema } from "@/lib/schemas/keys";
 import { readCall } from "@/server/api/trpc";
 import { describeKeys } from "@/server/keys/describe";
 import { isPaced } from "@/server/keys/scan-pace";
@@ -21,7 +21,7 @@ export const findKeyCalls = {
   search: readCall
     .input(
       z.object({
-        pattern: bytesSchema.default("*"),
+        pattern: patternSchema.default("*"),
         type: keyTypeSchema.optional(),
         cursor: z.string().nullish(),
         limit: z.number().int().min(1).max(50_000).default(1000),

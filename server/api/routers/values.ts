@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { fromBytes, toBytes } from "@/lib/bytes";
+import { MAX_LAYERS } from "@/lib/decode/limits";
 import { bytesSchema } from "@/lib/schemas/bytes";
 import { localCall, router } from "@/server/api/trpc";
 import { encodeValue } from "@/server/values/encode";
@@ -11,7 +12,7 @@ export const valuesRouter = router({
     .query(({ input }) => decodeForView(fromBytes(input.value), input.key)),
 
   encode: localCall
-    .input(z.object({ formats: z.array(z.string()), text: z.string(), original: bytesSchema.optional() }))
+    .input(z.object({ formats: z.array(z.string()).max(MAX_LAYERS + 1), text: z.string(), original: bytesSchema.optional() }))
     .query(({ input: { formats, text, original } }) => ({
       value: toBytes(encodeValue(formats, text, original === undefined ? undefined : fromBytes(original))),
     })),

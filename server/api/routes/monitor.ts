@@ -68,10 +68,10 @@ export const monitorRoutes: Route[] = [
     method: "POST",
     path: "monitor/capture",
     body: { kind: "file", maxBytes: MAX_CAPTURE_FILE_BYTES },
-    async handle(request, { services: { registry } }) {
+    async handle(request, { services: { registry, admitCapture } }) {
       const { connection: id, ...filter } = parseQuery(viewSchema, request);
       const prefix = id === undefined ? undefined : registry.get(id).prefix;
-      return Response.json(await viewCapture(request.body ?? [], filter, prefix));
+      return Response.json(await admitCapture(() => viewCapture(request.body ?? [], filter, prefix)));
     },
   },
 ];

@@ -14,10 +14,10 @@ export const trafficCaptureRoute: Route = {
   method: "POST",
   path: "traffic/capture",
   body: { kind: "file", maxBytes: MAX_CAPTURE_FILE_BYTES },
-  async handle(request, { services: { registry, reports } }) {
+  async handle(request, { services: { registry, reports, admitCapture } }) {
     const query = parseOrExplain(querySchema, Object.fromEntries(new URL(request.url).searchParams));
     const connection = query.connection ? registry.get(query.connection) : undefined;
-    const report = await analyseCapture(request.body ?? [], query.name, request.signal, connection?.prefix);
+    const report = await admitCapture(() => analyseCapture(request.body ?? [], query.name, request.signal, connection?.prefix));
     if (connection) await reports.save(connection, report);
     return Response.json(report);
   },

@@ -1,8 +1,7 @@
-import { readFile } from "node:fs/promises";
+import { readPemFile } from "@/server/redis/pem-file";
 import type { Socket } from "node:net";
 import { homedir } from "node:os";
 import type { Client, ConnectConfig, ServerHostKeyAlgorithm } from "ssh2";
-import { systemCode } from "@/lib/errors";
 import type { Target } from "@/lib/schemas/connection";
 import { parseAddress } from "@/lib/targets/address";
 import { ConnectError } from "@/server/redis/connect-error";
@@ -34,10 +33,9 @@ const invalid = (message: string) => new ConnectError("ssh", message, "invalid")
 async function readKey(value: string): Promise<string> {
   if (value.trim() === "") throw invalid("Give the SSH private key, as text or as a file's path.");
   if (value.includes("-----BEGIN")) return `${value.trim()}\n`;
-  return readFile(value.trim().replace(/^~(?=\/)/, homedir()), "utf8").catch((error) => {
-    // The value is not repeated: it may be a key pasted without its first line.
-    throw invalid(`The SSH key is neither a private key's text nor a readable file (${systemCode(error)}).`);
-  });
+  return readPemFile(value.trim().replace(/^~(?=\/)/, homedir()), (reason) =>
+    invalid(`The SSH key is neither a private key's text nor a readable file (${reason}).`),
+  );
 }
 
 async function credentialsOf(target: Target): Promise<ConnectConfig> {
