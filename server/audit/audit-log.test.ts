@@ -101,6 +101,22 @@ test("settings, kills, key events and scratch work on the user's server are logg
   expect(await logOf(app)).not.toContain("private");
 });
 
+test("a version 1 log is kept, and goes on in the same form", async () => {
+  const sample = await readFile(join(import.meta.dirname, "fixtures/audit-v1.jsonl"), "utf8");
+  const app = await startApp(`${(await startRedis()).url}?prefix=shop:`);
+  await writeFile(join(app.dataDir, "audit.jsonl"), sample);
+  await app.call("keys.writeString", { key: "greeting", value: "hello", db: 2 });
+
+  expect((await logOf(app)).startsWith(sample)).toBe(true);
+  const entries = await entriesOf(app);
+  const varying = {
+    at: expect.stringMatching(/^\d{4}-.*Z$/),
+    id: entries[2].id,
+    connection: app.connection,
+  };
+  expect(entries.slice(2)).toEqual(entries.slice(0, 2).map((entry) => ({ ...entry, ...varying })));
+});
+
 test("a full log is set aside", async () => {
   const app = await startApp((await startRedis()).url);
   await writeFile(join(app.dataDir, "audit.jsonl"), Buffer.alloc(MAX_LOG_BYTES));

@@ -1,7 +1,8 @@
-import { readdir, readFile, stat, writeFile } from "node:fs/promises";
+import { copyFile, readdir, readFile, stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { startApp, startRedis, tempDir } from "@/server/testing/fixtures";
+import { connectionsFile } from "./saved";
 
 const SAMPLE = await readFile(join(import.meta.dirname, "fixtures/connections-v1.json"), "utf8");
 
@@ -85,6 +86,14 @@ test.each([
   expect(app.services.registry.list().map(({ id, profile }) => ({ id, ...profile }))).toMatchObject(
     JSON.parse(SAMPLE).data,
   );
+});
+
+// The file alone, since an app would go on to connect to these.
+test("a version 1 file keeps shards, replicas, Laravel and an accepted SSH host key", async () => {
+  const sample = join(import.meta.dirname, "fixtures/connections-more-v1.json");
+  const dataDir = await tempDir();
+  await copyFile(sample, join(dataDir, "connections.json"));
+  expect(await connectionsFile(dataDir).read()).toMatchObject(JSON.parse(await readFile(sample, "utf8")).data);
 });
 
 test.each([
