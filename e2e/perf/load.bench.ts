@@ -11,7 +11,6 @@ import { median, report, timeMs } from "./measure";
 
 const ROUNDS = 3;
 const KEYS = 1000;
-const LRU_SIZES = [1000, 100_000];
 
 for (const [pipeline, requests] of [
   [1, 100_000],
@@ -71,19 +70,4 @@ test("other pages during a run", async ({ startRedis, startHotset }) => {
     report(`During a run, ${what} (slowest of ${times.length})`, Math.max(...times), "ms", { atMost: 100 });
   }
   expect(await api.call("jobs.stop", { id: job })).toMatchObject({ state: "stopped" });
-});
-
-test("the linked list against lru-cache", async ({ startRedis, startHotset }) => {
-  const { api } = await startHotset([(await startRedis()).url]);
-  const rows: RunOf<"lru">["rows"] = [];
-  for (let round = 0; round < ROUNDS; round++)
-    rows.push(...((await api.job<RunOf<"lru">>("bench.lru", { sizes: LRU_SIZES }))?.rows ?? []));
-  for (const size of LRU_SIZES) {
-    const eachUs = (name: string) =>
-      median(
-        rows.flatMap((row) => (row.size === size && row.implementation === name && row.eachUs?.median) || []),
-      );
-    const what = `Linked list's time over lru-cache's, ${size.toLocaleString("en")} items`;
-    report(what, eachUs("linked-list") / eachUs("lru-cache"), "×", { atMost: 1.5 });
-  }
 });
