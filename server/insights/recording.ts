@@ -1,7 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { HotsetError, hasCode, toProblem } from "@/lib/errors";
-import { formatCount, plural } from "@/lib/format";
 import { MEMORY_COMMANDS } from "@/lib/schemas/memory";
 import type { Mode, Report } from "@/lib/schemas/traffic";
 import type { Connection } from "@/server/connections/connection";
@@ -19,10 +18,9 @@ import { Notes } from "./notes";
 import { Recorder } from "./recorder";
 import { buildReport } from "./report";
 import { Stock } from "./stock";
+import { SCAN_BUDGET_MS, takeStock, withScanBudget } from "./take-stock";
 
 export const EXACT_EVENTS = ["keymiss", "expired", "evicted", "del"] as const;
-/** The time that each of the two scans before the start may take. */
-const SCAN_BUDGET_MS = 8000;
 const MAX_DATABASES = 16;
 /** The wait for a stream to catch up. A stop has less patience, since the job runner waits for it. */
 const CATCH_UP_MS = 20_000;
@@ -152,7 +150,11 @@ export class Recording implements Work<Report> {
     // Before MONITOR, which would copy each probe into a buffer that counts against maxmemory.
     const cannotMeasure = MEMORY_COMMANDS.map((command) => unavailable[command]).find(Boolean);
     if (cannotMeasure) notes.add(`Sizes and TTLs of stored keys were not measured. ${cannotMeasure}`);
-    else await this.measure(signal);
+    else {
+      const isHarmless = this.nodes.every(({ role, server }) => role === "replica" || server.isNoTouch);
+      const how = { paced: isPaced(connection), isHarmless, readValues: options.readValues, signal };
+      await takeStock(this.stock, this.recorder.listing, this.databases, notes, how);
+    }
 
     const noMonitor = unavailable.MONITOR ?? (await this.listen(signal));
     if (noMonitor && cannotMeasure)
@@ -162,7 +164,7 @@ export class Recording implements Work<Report> {
       const { recorder } = this;
       this.checks = new Checks(recorder, this.stock, live, this.feed, this.databases);
       recorder.questions.isOn = !recorder.isExact && !unavailable["MEMORY USAGE"];
-      if (!(await this.checks.sweep(isPaced(connection), this.withBudget(signal)))) {
+      if (!(await this.checks.sweep(isPaced(connection), withScanBudget(signal)))) {
         const cost = recorder.isExact
           ? "the cause of some misses is unknown"
           : "some reads may be unknown. Exact mode needs no list";
@@ -178,31 +180,6 @@ export class Recording implements Work<Report> {
     ]);
     if (options.mode === "passive" && !this.before)
       notes.add("Without INFO, evictions and the server's own counters could not be checked.");
-  }
-
-  private withBudget(signal: AbortSignal): AbortSignal {
-    const budget = new AbortController();
-    setTimeout(() => budget.abort(), SCAN_BUDGET_MS).unref();
-    return AbortSignal.any([signal, budget.signal]);
-  }
-
-  private async measure(signal: AbortSignal): Promise<void> {
-    const { stock, notes } = this;
-    const isHarmless = this.nodes.every(({ role, server }) => role === "replica" || server.isNoTouch);
-    try {
-      await stock.measure(this.databases, isPaced(this.connection), this.withBudget(signal));
-      if (!this.recorder.listing.knowsTtls) {
-        const sample = `${formatCount(stock.measuredKeys)} of ${plural(stock.totalKeys, "key")}`;
-        notes.add(`Sizes and TTLs come from ${sample}, so a rare big key may have been missed.`);
-      }
-      if (!isHarmless && !this.options.readValues) return;
-      const count = await stock.searchValues(this.withBudget(signal));
-      if (!isHarmless)
-        notes.add(`The search for secrets read ${plural(count, "key")}, which made them recently used.`);
-    } catch (error) {
-      if (!hasCode(error, "forbidden", "unsupported", "redis")) throw error;
-      notes.add(`Not all stored keys were examined. ${error.message}`);
-    }
   }
 
   /** Gives the reason where MONITOR is refused. */

@@ -1,9 +1,7 @@
 import { HotsetError } from "@/lib/errors";
-import { formatSize } from "@/lib/format";
 import { serial } from "@/lib/promises";
 import type { ExportResult } from "@/lib/schemas/bulk";
 import { isCommandRefused } from "@/server/bulk/change";
-import { FailureLog } from "@/server/bulk/failure-log";
 import { type BulkTarget, SelectionWalk } from "@/server/bulk/selection-walk";
 import { errorIn, lookUp, type Outcome, sendEach } from "@/server/bulk/send-each";
 import { loadCommandTable } from "@/server/redis/command-table";
@@ -11,16 +9,10 @@ import { countLookUps, type Database } from "@/server/redis/database";
 import { asNumber, asText, type Command, RedisError, type Reply } from "@/server/redis/reply";
 import { findCopies, strayOf } from "@/server/shards/copies";
 import type { Download } from "./download";
-import {
-  type Content,
-  type CoreType,
-  encodeBytes,
-  FORMAT_NAME,
-  FORMAT_VERSION,
-  MAX_LINE_BYTES,
-} from "./format";
+import { ExportFile } from "./export-file";
+import { type Content, type CoreType, encodeBytes } from "./format";
 import { fieldTtlQuery, isCoreType, PAGERS, withFieldTtls } from "./pagers";
-import { KeyGone, KeyReader, MAX_PAGE_ELEMENTS, PAGE_BYTES, remainingMs } from "./read-key";
+import { KeyReader, MAX_PAGE_ELEMENTS, PAGE_BYTES, remainingMs } from "./read-key";
 
 /** Keys up to this size are read many at a time; larger ones alone, in pages. */
 const SMALL_KEY_BYTES = 64 * 1024;
@@ -41,10 +33,7 @@ function repliesOf(outcome: Outcome): Reply[] {
 /** Writes a selection as JSON Lines. Nothing more is read from Redis until the download has taken the last chunk. */
 export class Export {
   private readonly walk: SelectionWalk;
-  private readonly failures = new FailureLog();
-  private readonly counts = { exported: 0, bytes: 0 };
-  private download: Download | undefined;
-  private unsent = "";
+  private readonly file = new ExportFile();
   private hasFieldTtls = false;
 
   constructor(private readonly target: BulkTarget) {
@@ -56,14 +45,15 @@ export class Export {
   }
 
   result(): ExportResult {
-    return { ...this.counts, ...this.failures.result() };
+    return this.file.result();
   }
 
   async run(download: Download, signal: AbortSignal): Promise<void> {
-    this.download = download;
     signal.addEventListener("abort", () => download.fail());
     try {
+      await this.file.begin(download, this.target.database.prefix);
       await this.writeAll(signal);
+      await this.file.end();
       await download.end();
     } catch (error) {
       download.fail();
@@ -72,14 +62,6 @@ export class Export {
   }
 
   private async writeAll(signal: AbortSignal): Promise<void> {
-    const { prefix } = this.target.database;
-    this.add({
-      format: FORMAT_NAME,
-      version: FORMAT_VERSION,
-      exportedAt: new Date().toISOString(),
-      ...(prefix.isSet && { prefix: prefix.bytes }),
-    });
-    await this.flush();
     this.hasFieldTtls = await this.probeFieldTtls();
     // The parts of one key must follow each other, so the nodes take turns.
     const inTurn = serial();
@@ -87,8 +69,6 @@ export class Export {
       inTurn(async () => this.exportKeys(await this.withoutShadowed(keys, holder), holder, signal)),
     );
     signal.throwIfAborted();
-    this.add({ end: true, keys: this.counts.exported, leftOut: this.failures.failed });
-    await this.flush();
   }
 
   /** A server that hides its command table is asked directly; too few arguments run nothing. */
@@ -109,7 +89,7 @@ export class Export {
     const copies = await findCopies(database, strays);
     const shadowed = strays.filter((_, at) => strayOf(copies[at]) !== shard?.address);
     const why = `It is misplaced on ${shard?.address}, and another shard may have a key of this name.`;
-    for (const key of shadowed) this.leaveOut(key, new HotsetError("conflict", why));
+    for (const key of shadowed) this.file.leaveOut(key, new HotsetError("conflict", why));
     return keys.filter((key) => !shadowed.includes(key));
   }
 
@@ -138,7 +118,7 @@ export class Export {
           smallBytes += bytes;
         } else large.push({ key, type });
       } catch (error) {
-        this.leaveOut(key, error);
+        this.file.leaveOut(key, error);
       }
       if (smallBytes < PIPELINE_BYTES) continue;
       large.push(...(await this.exportSmall(small, database)));
@@ -147,10 +127,10 @@ export class Export {
     }
     large.push(...(await this.exportSmall(small, database)));
     for (const found of large) {
-      await this.exportLarge(found, database, signal).catch((error) => this.leaveOut(found.key, error));
-      if (this.unsent.length >= PAGE_BYTES) await this.flush();
+      await this.exportLarge(found, database, signal).catch((error) => this.file.leaveOut(found.key, error));
+      if (this.file.hasFullPage) await this.file.flush();
     }
-    await this.flush();
+    await this.file.flush();
   }
 
   /** Gives back the keys that turn out to need more than one page. */
@@ -170,20 +150,20 @@ export class Export {
         const query = type === "hash" && this.hasFieldTtls && fieldTtlQuery(key, reply);
         if (next !== null) large.push({ key, type });
         else if (query) hashes.push({ ...lookUp(key, query), head, reply });
-        else this.addLast({ ...head, value });
+        else this.file.addLast({ ...head, value });
       } catch (error) {
-        this.leaveOut(key, error);
+        this.file.leaveOut(key, error);
       }
     }
     for (const [{ key, head, reply }, outcome] of await sendEach(database, hashes)) {
       try {
         const [typeNow, ttls] = repliesOf(outcome);
-        if (asText(typeNow) === "hash") this.addLast({ ...head, value: withFieldTtls(reply, ttls) });
+        if (asText(typeNow) === "hash") this.file.addLast({ ...head, value: withFieldTtls(reply, ttls) });
       } catch (error) {
-        this.leaveOut(key, error);
+        this.file.leaveOut(key, error);
       }
     }
-    await this.flush();
+    await this.file.flush();
     return large;
   }
 
@@ -195,9 +175,9 @@ export class Export {
     let held: Content | undefined;
     const readAll = async () => {
       for await (const content of reader.contents(this.hasFieldTtls)) {
-        if (held) this.add({ ...head, part: ++part, more: true, ...held });
+        if (held) this.file.add({ ...head, part: ++part, more: true, ...held });
         held = content;
-        if (this.unsent.length >= PAGE_BYTES) await this.flush();
+        if (this.file.hasFullPage) await this.file.flush();
       }
     };
     // Scans and stream IDs keep their place whatever is written meanwhile. Positions do not.
@@ -209,9 +189,9 @@ export class Export {
           "It changed while it was read, so its parts may not belong together.",
         );
       if (part > 0)
-        this.failures.note({ key }, "It changed while it was read. Elements may be missing or repeated.");
+        this.file.failures.note({ key }, "It changed while it was read. Elements may be missing or repeated.");
     }
-    this.addLast({ ...head, ttlMs: await reader.ttlMs(), part: part > 0 ? part + 1 : undefined, ...held });
+    this.file.addLast({ ...head, ttlMs: await reader.ttlMs(), part: part > 0 ? part + 1 : undefined, ...held });
   }
 
   private async changesDuring(key: Uint8Array, read: () => Promise<void>): Promise<boolean> {
@@ -222,30 +202,4 @@ export class Export {
     });
   }
 
-  private leaveOut(key: Uint8Array, error: unknown): void {
-    if (!(error instanceof HotsetError)) throw error;
-    if (!(error instanceof KeyGone)) this.failures.add({ key }, error);
-    this.failures.throwIfHopeless();
-    this.add({ key: encodeBytes(key), leftOut: error.message });
-  }
-
-  private addLast(record: object): void {
-    this.add(record);
-    this.counts.exported++;
-  }
-
-  private add(record: object): void {
-    const line = JSON.stringify(record);
-    if (line.length > MAX_LINE_BYTES / 3 && Buffer.byteLength(line) >= MAX_LINE_BYTES)
-      throw new HotsetError("limit", `Its elements do not fit a line of ${formatSize(MAX_LINE_BYTES)}.`);
-    this.unsent += `${line}\n`;
-  }
-
-  private async flush(): Promise<void> {
-    if (this.unsent === "") return;
-    const chunk = Buffer.from(this.unsent);
-    this.unsent = "";
-    await this.download?.write(chunk);
-    this.counts.bytes += chunk.length;
-  }
 }
