@@ -15,7 +15,10 @@ function unwrap(text: string): string {
 /** Reads a URL, `host:port`, a socket path or a redis-cli line. */
 export function parseTarget(input: string): Target {
   if (input.length > MAX_TARGET_CHARACTERS)
-    throw new HotsetError("limit", `This is over ${MAX_TARGET_CHARACTERS >> 20} MB long, so it is not an address.`);
+    throw new HotsetError(
+      "limit",
+      `This is over ${MAX_TARGET_CHARACTERS >> 20} MB long, so it is not an address.`,
+    );
   const text = unwrap(input);
   if (text === "") throw new HotsetError("invalid", "Enter an address, such as redis://localhost:6379.");
   return parseOrExplain(targetSchema, isCliLine(text) ? parseCliLine(text) : parseUrl(text));

@@ -14,7 +14,11 @@ test("input beyond a limit is refused with that limit, and none of it reaches Re
   const cursor = Buffer.from(JSON.stringify([{ node: text(512 << 10), cursor: "0", examined: 0 }]));
   const cases: [call: string, input: object, refusal: RegExp][] = [
     ["keys.describe", { keys: Array(100_000).fill(0) }, /up to 100,000 JSON values/],
-    ["keys.create", { key: "a", type: "stream", item: { fields: Array(40_000).fill(["a", "b"]) } }, /100,000/],
+    [
+      "keys.create",
+      { key: "a", type: "stream", item: { fields: Array(40_000).fill(["a", "b"]) } },
+      /100,000/,
+    ],
     ["keys.search", { pattern: "é".repeat(32_769) }, /^pattern: may be at most 64 KB/],
     ["keys.search", { pattern: { base64: "not base64" } }, /^pattern/],
     ["keys.search", { cursor: cursor.toString("base64url") }, /did not come from keys.search/],
@@ -29,7 +33,8 @@ test("input beyond a limit is refused with that limit, and none of it reaches Re
     ["connections.add", { target: `/${text(1024)}`, skipTest: true }, /must be host:port or the path/],
     ["connections.add", { target: `rediss://${redis.address}?cacert=${largeFile}` }, /over 4 MB/],
   ];
-  for (const [call, input, refusal] of cases) await expect(app.call(call, input), call).rejects.toThrow(refusal);
+  for (const [call, input, refusal] of cases)
+    await expect(app.call(call, input), call).rejects.toThrow(refusal);
   expect(String(await redis.onEach("INFO", "commandstats"))).not.toMatch(/cmdstat_(scan|set|sadd|xadd):/);
   expect(await app.call("keys.search", { pattern: `${text(65_535)}*` })).toMatchObject({ keys: [] });
 });

@@ -93,7 +93,9 @@ test("a version 1 file keeps shards, replicas, Laravel and an accepted SSH host 
   const sample = join(import.meta.dirname, "fixtures/connections-more-v1.json");
   const dataDir = await tempDir();
   await copyFile(sample, join(dataDir, "connections.json"));
-  expect(await connectionsFile(dataDir).read()).toMatchObject(JSON.parse(await readFile(sample, "utf8")).data);
+  expect(await connectionsFile(dataDir).read()).toMatchObject(
+    JSON.parse(await readFile(sample, "utf8")).data,
+  );
 });
 
 test.each([

@@ -13,7 +13,8 @@ async function readPem(value: string, what: string): Promise<string | undefined>
   if (value === "" || value.includes("-----BEGIN")) return value || undefined;
   return readPemFile(
     value,
-    (reason) => new ConnectError("tls", `The ${what} is neither PEM text nor a readable file (${reason}).`, "invalid"),
+    (reason) =>
+      new ConnectError("tls", `The ${what} is neither PEM text nor a readable file (${reason}).`, "invalid"),
   );
 }
 

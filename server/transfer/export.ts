@@ -189,9 +189,17 @@ export class Export {
           "It changed while it was read, so its parts may not belong together.",
         );
       if (part > 0)
-        this.file.failures.note({ key }, "It changed while it was read. Elements may be missing or repeated.");
+        this.file.failures.note(
+          { key },
+          "It changed while it was read. Elements may be missing or repeated.",
+        );
     }
-    this.file.addLast({ ...head, ttlMs: await reader.ttlMs(), part: part > 0 ? part + 1 : undefined, ...held });
+    this.file.addLast({
+      ...head,
+      ttlMs: await reader.ttlMs(),
+      part: part > 0 ? part + 1 : undefined,
+      ...held,
+    });
   }
 
   private async changesDuring(key: Uint8Array, read: () => Promise<void>): Promise<boolean> {
@@ -201,5 +209,4 @@ export class Export {
       return watching && (await link.pipeline([["MULTI"], ["EXEC"]]))[1] === null;
     });
   }
-
 }

@@ -2,7 +2,13 @@ import { z } from "zod";
 import { fromBytes } from "@/lib/bytes";
 import { within } from "@/lib/promises";
 import { bytesSchema } from "@/lib/schemas/bytes";
-import { keyFilterSchema, keyTypeSchema, MAX_DESCRIBED_KEYS, MAX_SEPARATOR_LENGTH, patternSchema } from "@/lib/schemas/keys";
+import {
+  keyFilterSchema,
+  keyTypeSchema,
+  MAX_DESCRIBED_KEYS,
+  MAX_SEPARATOR_LENGTH,
+  patternSchema,
+} from "@/lib/schemas/keys";
 import { readCall } from "@/server/api/trpc";
 import { describeKeys } from "@/server/keys/describe";
 import { isPaced } from "@/server/keys/scan-pace";

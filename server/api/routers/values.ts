@@ -12,7 +12,13 @@ export const valuesRouter = router({
     .query(({ input }) => decodeForView(fromBytes(input.value), input.key)),
 
   encode: localCall
-    .input(z.object({ formats: z.array(z.string()).max(MAX_LAYERS + 1), text: z.string(), original: bytesSchema.optional() }))
+    .input(
+      z.object({
+        formats: z.array(z.string()).max(MAX_LAYERS + 1),
+        text: z.string(),
+        original: bytesSchema.optional(),
+      }),
+    )
     .query(({ input: { formats, text, original } }) => ({
       value: toBytes(encodeValue(formats, text, original === undefined ? undefined : fromBytes(original))),
     })),

@@ -17,7 +17,9 @@ export const trafficCaptureRoute: Route = {
   async handle(request, { services: { registry, reports, admitCapture } }) {
     const query = parseOrExplain(querySchema, Object.fromEntries(new URL(request.url).searchParams));
     const connection = query.connection ? registry.get(query.connection) : undefined;
-    const report = await admitCapture(() => analyseCapture(request.body ?? [], query.name, request.signal, connection?.prefix));
+    const report = await admitCapture(() =>
+      analyseCapture(request.body ?? [], query.name, request.signal, connection?.prefix),
+    );
     if (connection) await reports.save(connection, report);
     return Response.json(report);
   },

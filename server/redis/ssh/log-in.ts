@@ -1,10 +1,10 @@
-import { readPemFile } from "@/server/redis/pem-file";
 import type { Socket } from "node:net";
 import { homedir } from "node:os";
 import type { Client, ConnectConfig, ServerHostKeyAlgorithm } from "ssh2";
 import type { Target } from "@/lib/schemas/connection";
 import { parseAddress } from "@/lib/targets/address";
 import { ConnectError } from "@/server/redis/connect-error";
+import { readPemFile } from "@/server/redis/pem-file";
 import { distrust } from "./host-key";
 import { fingerprintOf, type KnownKey, knownKeys } from "./known-hosts";
 
