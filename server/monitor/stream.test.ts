@@ -189,7 +189,8 @@ test("stops when Redis's output buffer keeps growing", async () => {
   const relay = await startRelay(redis);
   const stream = await watch(await startApp(relay.address));
   relay.choke();
-  await redis.run("SET", "k", Buffer.alloc(10e6, 0));
+  // Redis escapes each byte for the monitor, which on a busy machine outlasts the usual timeout.
+  await redis.database().send(Buffer.from("k"), ["SET", "k", Buffer.alloc(10e6, 0)], { timeoutMs: 45_000 });
   await expect
     .poll(async () => {
       await redis.run("SET", "k", Buffer.alloc(100_000, "x"));

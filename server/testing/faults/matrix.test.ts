@@ -33,7 +33,7 @@ const measured: (Measures & { name: string })[] = [];
 const lacksPrlimit = spawnSync("prlimit", ["--version"]).status !== 0;
 
 // Cells mostly wait, and the time limit only ends a hung one.
-vi.setConfig({ maxConcurrency: 5, testTimeout: 180_000 });
+vi.setConfig({ maxConcurrency: IS_WHOLE ? 5 : 7, testTimeout: 180_000 });
 
 for (const [faultAt, [faultName, fault]] of Object.entries<Fault>(FAULTS).entries()) {
   for (const [activityAt, [activityName, activity]] of activities.entries()) {
