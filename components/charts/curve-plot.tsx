@@ -3,7 +3,7 @@
 import { Area, CartesianGrid, ComposedChart, ReferenceDot, ReferenceLine, XAxis, YAxis } from "recharts";
 import { formatPercent } from "@/lib/format";
 import type { SizingPoint } from "@/lib/schemas/sizing";
-import { AXIS, DASHED, RATIO_TICKS, TEXT } from "./style";
+import { AXIS, DASHED, RATIO_TICKS, TEXT, unbroken } from "./style";
 
 export interface CurveChartProps {
   label: string;
@@ -39,7 +39,7 @@ export function CurvePlot({ label, points, ticks, formatSize, here, chosen, onCh
         scale="log"
         domain={["dataMin", "dataMax"]}
         ticks={ticks}
-        tickFormatter={(size) => formatSize(size).replace(" ", "\u00a0")}
+        tickFormatter={(size) => unbroken(formatSize(size))}
         height={24}
         minTickGap={16}
       />

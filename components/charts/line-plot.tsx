@@ -2,7 +2,7 @@
 
 import { Area, CartesianGrid, ComposedChart, Line, Tooltip, XAxis, YAxis } from "recharts";
 import { Legend } from "./series";
-import { AXIS } from "./style";
+import { AXIS, TOOLTIP, TOOLTIP_CARD, unbroken, valueAxis } from "./style";
 import { valueTicks } from "./ticks";
 
 interface Point {
@@ -13,7 +13,7 @@ interface Point {
   spread?: [low: number, high: number];
 }
 
-export interface ChartLine {
+interface ChartLine {
   label: string;
   colour: string;
   points: Point[];
@@ -70,24 +70,14 @@ export function LinePlot({ label, lines, formatX, formatY, log, cursor }: LineCh
         scale={log ? "log" : "linear"}
         domain={log ? [firstX / 1.2, lastX * 1.2] : [0, lastX]}
         ticks={log ? xs : valueTicks(lastX).filter((tick) => tick <= lastX)}
-        tickFormatter={(x) => formatX(x).replace(" ", "\u00a0")}
+        tickFormatter={(x) => unbroken(formatX(x))}
         height={24}
       />
-      <YAxis
-        {...AXIS}
-        scale={log === "both" ? "log" : "linear"}
-        domain={[yTicks[0] ?? 0, yTicks.at(-1) ?? 1]}
-        ticks={yTicks}
-        tickFormatter={(y) => formatY(y).replace(" ", "\u00a0")}
-        width={66}
-        interval={0}
-      />
+      <YAxis scale={log === "both" ? "log" : "linear"} {...valueAxis(yTicks, formatY)} />
       <Tooltip
-        isAnimationActive={false}
-        filterNull={false}
-        cursor={{ stroke: "var(--line-strong)" }}
+        {...TOOLTIP}
         content={({ label: x }) => (
-          <div className="flex flex-col gap-0.5 rounded-md border bg-surface px-2 py-1.5 shadow-md">
+          <div className={TOOLTIP_CARD}>
             <span className="text-muted text-xs">{formatX(Number(x))}</span>
             <Legend series={series} row={{ x: Number(x) }} format={formatY} />
           </div>

@@ -3,7 +3,7 @@
 import { Area, AreaChart, CartesianGrid, ReferenceLine, Tooltip, XAxis, YAxis } from "recharts";
 import { formatClock } from "@/lib/format";
 import { Legend, type Series } from "./series";
-import { AXIS, DASHED, RATIO_TICKS, TEXT } from "./style";
+import { AXIS, DASHED, RATIO_TICKS, TEXT, TOOLTIP, TOOLTIP_CARD, valueAxis } from "./style";
 import { timeTicks, valueTicks } from "./ticks";
 
 export interface TimeRow {
@@ -84,23 +84,14 @@ export function TimePlot<Row extends TimeRow>(props: TimeChartProps<Row>) {
         height={24}
         minTickGap={24}
       />
-      <YAxis
-        {...AXIS}
-        domain={[0, yTicks.at(-1) ?? 1]}
-        ticks={yTicks}
-        tickFormatter={(value) => formatTick(value).replace(" ", "\u00a0")}
-        width={66}
-        interval={0}
-      />
+      <YAxis {...valueAxis(yTicks, formatTick)} />
       <Tooltip
-        isAnimationActive={false}
-        filterNull={false}
-        cursor={{ stroke: "var(--line-strong)" }}
+        {...TOOLTIP}
         content={({ payload }) => {
           const datum: Datum<Row> | undefined = payload[0]?.payload;
           return (
             datum?.row && (
-              <div className="flex flex-col gap-0.5 rounded-md border bg-surface px-2 py-1.5 shadow-md">
+              <div className={TOOLTIP_CARD}>
                 <span className="text-muted text-xs tabular-nums">{formatClock(datum.atMs)}</span>
                 <Legend series={series} row={datum.row} format={format} />
               </div>
