@@ -5,6 +5,7 @@ import { run } from "./steps/run.js";
 ensurePackages();
 run("npm", ["run", "lint"]);
 run("npm", ["run", "types"]);
+run("npm", ["run", "unused"]);
 run("npm", ["run", "build"]);
 run("npx", ["vitest", "run"]);
 await ensureChromium();

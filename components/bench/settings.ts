@@ -17,7 +17,7 @@ import type { ScratchChoice } from "@/lib/schemas/scratch";
 /** The form's text, by field. */
 export type Draft = Record<string, string | undefined>;
 
-export interface Setting {
+interface Setting {
   name: string;
   label: string;
   /** Values with their labels, for a choice. */

@@ -5,7 +5,7 @@ import { useMemo } from "react";
 import { ResponsiveContainer, Treemap, type TreemapNode } from "recharts";
 import { cn } from "@/components/ui/cn";
 
-export interface Tile {
+interface Tile {
   label: string;
   /** Below the label, where there is room. */
   detail: string;

@@ -27,7 +27,7 @@ export function indexDocs(commands: CommandDoc[], scripts: SavedScript[]): Docs 
   return new Map([...ofScripts, ...commands].map((doc) => [doc.name.toUpperCase(), doc]));
 }
 
-export function findDoc(docs: Docs, words: string[]): CommandDoc | undefined {
+function findDoc(docs: Docs, words: string[]): CommandDoc | undefined {
   return docs.get(words.slice(0, 2).join(" ").toUpperCase()) ?? docs.get(words[0]?.toUpperCase() ?? "");
 }
 

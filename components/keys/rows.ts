@@ -25,7 +25,7 @@ export interface FolderRow extends Placed {
 }
 
 /** Says what a level is waiting for or left out. */
-export interface NoteRow extends Placed {
+interface NoteRow extends Placed {
   kind: "note";
   text: string;
   /** The prefix whose keys the list can show instead. */

@@ -2,7 +2,7 @@ import { ChevronDown } from "lucide-react";
 import type { ComponentProps, ReactNode } from "react";
 import { cn } from "./cn";
 
-export const CONTROL =
+const CONTROL =
   "h-7 w-full min-w-0 rounded-md border border-line-strong/70 bg-surface px-2 text-ink placeholder:text-muted/80 disabled:opacity-50";
 
 /** Names and values are exact; the browser must not correct them. */

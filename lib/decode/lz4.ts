@@ -43,7 +43,7 @@ export function inflateLz4Block(data: Uint8Array, maxBytes: number): Uint8Array 
   });
 }
 
-export function crc8(data: Uint8Array): number {
+function crc8(data: Uint8Array): number {
   let crc = 0xff;
   for (const byte of data) {
     crc ^= byte;

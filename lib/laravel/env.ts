@@ -5,7 +5,7 @@ import { parseOrExplain } from "@/lib/schemas/explain";
 import { DEFAULT_PORT, formatAddress, parseAddress } from "@/lib/targets/address";
 import { brokenLine, NOT_UTF8, parseDotenv, type Variable } from "./dotenv";
 
-export const MAX_ENV_BYTES = 256 * 1024;
+const MAX_ENV_BYTES = 256 * 1024;
 
 export function requireEnvSize(bytes: number): void {
   if (bytes > MAX_ENV_BYTES)

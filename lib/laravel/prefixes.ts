@@ -20,7 +20,7 @@ const SPELLINGS: Record<string, string> = {
 };
 
 /** Laravel's `Str::slug`, for names in Latin letters. Other scripts are recognised from the keys. */
-export function slug(name: string, separator: "_" | "-"): string {
+function slug(name: string, separator: "_" | "-"): string {
   return name
     .toLowerCase()
     .normalize("NFKD")

@@ -1,6 +1,6 @@
 import { type Entry, entriesOf, isType, textOf, type Value, valueAt } from "@/lib/decode/value";
 
-export const MASK = "••••••••";
+const MASK = "••••••••";
 
 const SECRET_NAME =
   /token|secret|passw|pwd|api.?key|private.?key|csrf|xsrf|nonce|verifier|jwt|otp\b|recovery|credential|authorization|signature|^state$/i;

@@ -1,5 +1,5 @@
 /** What a maxmemory-policy goes by. */
-export type Criterion = "idle" | "frequency" | "ttl" | "random" | "none" | "unknown";
+type Criterion = "idle" | "frequency" | "ttl" | "random" | "none" | "unknown";
 
 export interface Policy {
   /** Null where the server does not tell. */

@@ -4,7 +4,7 @@ import { pointAt, WORTHWHILE_GAIN } from "./sizing-curve";
 
 const percent = (ratio: number) => formatPercent(ratio, ratio > 0.99 && ratio < 1 ? 1 : 0);
 
-export const formatAmount = (unit: Sizing["unit"], size: number) =>
+const formatAmount = (unit: Sizing["unit"], size: number) =>
   unit === "bytes" ? formatSize(size) : `${formatCompact(size)} ${size === 1 ? "key" : "keys"}`;
 
 /** "At 2 GB, about 91%". */

@@ -15,7 +15,7 @@ import { ANY, MAX_SHAPE_LENGTH, writeShape } from "./shape";
  */
 
 /** Bounds memory, and the number of groups. Keys that need a new branch beyond it go to the overflow. */
-export const MAX_BRANCHES = 4000;
+const MAX_BRANCHES = 4000;
 const WHILE_COUNTING: CrowdLimits = { small: 200, any: 200 };
 const WHEN_READING: CrowdLimits = { small: 24, any: 100 };
 const REVIEW_EVERY_CHILDREN = 256;

@@ -168,7 +168,7 @@ const measuredSchema = z.discriminatedUnion("kind", [
 export type Measured = z.infer<typeof measuredSchema>;
 
 /** A job's result, an entry of the history, and the content of a download. */
-export const runSchema = recordSchema.and(measuredSchema);
+const runSchema = recordSchema.and(measuredSchema);
 export type Run = z.infer<typeof runSchema>;
 export type RunOf<Kind extends BenchKind> = Extract<Run, { kind: Kind }>;
 

@@ -22,7 +22,7 @@ export const KINDS = ["direct", "sentinel", "sharded", "replicas", "webdis"] as 
 export const RINGS = ["hashring", "ketama"] as const;
 export type RingName = (typeof RINGS)[number];
 export const SSH_AUTHS = ["agent", "key", "password"] as const;
-export const MAX_ADDRESSES = 64;
+const MAX_ADDRESSES = 64;
 /** As in Predis, 0 stands for the default weight. */
 export const weightSchema = z.number().int().min(0).max(1_000_000_000);
 

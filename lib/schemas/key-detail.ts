@@ -10,7 +10,7 @@ export const PART_BYTES = 64 * 1024;
 /** How long a change can be undone. */
 export const UNDO_MS = 60_000;
 /** A hundred years; far more would overflow Redis's clock. */
-export const MAX_TTL_MS = 100 * 365 * 86_400_000;
+const MAX_TTL_MS = 100 * 365 * 86_400_000;
 
 /** What TYPE calls a document of the JSON module. */
 export const JSON_TYPE = "ReJSON-RL";

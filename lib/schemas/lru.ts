@@ -34,7 +34,7 @@ export interface HeatColumn {
   isExempt: boolean;
 }
 
-export interface PrefixHeat extends Prefix {
+interface PrefixHeat extends Prefix {
   keys: number;
   bytes: number;
   median: RankedKey;

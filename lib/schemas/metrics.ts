@@ -7,7 +7,7 @@ export const RANGES = Object.keys(RANGE_SECONDS) as [Range, ...Range[]];
 export const TARGET_HIT_RATIO = 0.8;
 
 /** Given per second. */
-export const RATES = [
+const RATES = [
   "hits",
   "misses",
   "commands",

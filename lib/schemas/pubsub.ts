@@ -28,7 +28,7 @@ export interface MessageRow {
   channelBytes?: number;
 }
 
-export interface ChannelRate {
+interface ChannelRate {
   channel: Bytes;
   shard: boolean;
   messages: number;

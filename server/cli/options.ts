@@ -6,7 +6,7 @@ import type { Target, Topology } from "@/lib/schemas/connection";
 import { parseTarget } from "@/lib/targets/parse-target";
 import { readLaravelEnv } from "./laravel-env";
 
-export const DEFAULT_PORT = 4637;
+const DEFAULT_PORT = 4637;
 const TOPOLOGIES: Topology[] = ["single", "cluster", "sentinel"];
 
 /** Each flag can also be set by HOTSET_ and its name, such as HOTSET_DATA_DIR. */

@@ -6,7 +6,7 @@ import { watchSilence } from "@/server/redis/silence";
 import { type Allowance, type Tree, TreeReader } from "./reply-tree";
 
 /** What CLIENT LIST and the monitor call the console's connections. */
-export const CONSOLE_CLIENT_NAME = "hotset-console";
+const CONSOLE_CLIENT_NAME = "hotset-console";
 
 /** Far longer than other pages wait: a script or SAVE may be slow on purpose. */
 const SILENCE_MS = 60_000;

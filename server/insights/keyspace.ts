@@ -6,7 +6,7 @@ import type { Question } from "./questions";
 import type { Tally } from "./tally";
 
 /** Takes about 70 MB when full. */
-export const MAX_FOLLOWED_KEYS = 300_000;
+const MAX_FOLLOWED_KEYS = 300_000;
 /** Times are whole milliseconds, which the engine stores without a box. */
 const NEVER_MS = 1_000_000_000;
 export const LONG_AGO_MS = -1_000_000_000;

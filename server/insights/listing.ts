@@ -37,7 +37,7 @@ export class KeyId implements KeyHash {
 }
 
 /** Takes 42 MB when full. */
-export const MAX_LISTED_KEYS = 1_500_000;
+const MAX_LISTED_KEYS = 1_500_000;
 const [LOW, HIGH, SWEEP, BYTES, EXPIRES, WIDTH] = [0, 1, 2, 3, 4, 5];
 const NEVER = 2 ** 31 - 1;
 

@@ -17,7 +17,7 @@ const MAX_NAME_TRIES = 5000;
 const WAIT_AFTER_GAP_MS = 2000;
 
 /** Whether each node's stream is being counted. */
-export class Gate {
+class Gate {
   private isOpenForAll = false;
   private readonly turned = new Set<string>();
 

@@ -10,7 +10,7 @@ const BUNDLES = new URL(
   import.meta.url,
 );
 
-export interface WorkerContext<Progress> {
+interface WorkerContext<Progress> {
   /** Reaches `onProgress` at once, even from a loop that never yields. */
   report(progress: Progress): void;
   /** The `body` that was passed to `runWorker`. */

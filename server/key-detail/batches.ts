@@ -23,7 +23,7 @@ export interface Position {
   reverse: boolean;
 }
 
-export interface Batch {
+interface Batch {
   rows: Row[];
   /** Null at the end. */
   cursor: string | null;

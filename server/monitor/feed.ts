@@ -30,7 +30,7 @@ export interface FeedOptions {
 }
 
 /** "backlog" is the safety stop, and "refused" a node that no longer allows MONITOR. */
-export interface FeedEnd extends Problem {
+interface FeedEnd extends Problem {
   reason: "time" | "aborted" | "backlog" | "refused";
 }
 

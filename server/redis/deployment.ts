@@ -14,12 +14,12 @@ export interface Layout {
   replicasOf?(primary: Server): Server[];
 }
 
-export interface Redirect {
+interface Redirect {
   server: Server;
   asking: boolean;
 }
 
-export interface Failover {
+interface Failover {
   /** Otherwise the deployment picks the replica, whichever is asked for. */
   readonly takesChoice: boolean;
   /** Returns once the request is accepted, which is before the roles change. */

@@ -15,7 +15,7 @@ import { requireRoom } from "./room";
 import { type Throwaway, ThrowawayRedis } from "./throwaway";
 
 /** Bounds what is left behind if Hotset ends before it has cleaned up. */
-export const SCRATCH_TTL_MS = 15 * 60_000;
+const SCRATCH_TTL_MS = 15 * 60_000;
 
 export interface ScratchRequest extends ScratchChoice {
   connection: Connection;

@@ -4,7 +4,7 @@ import type { Frame, Gap } from "@/lib/schemas/stream";
 /** A burst up to this size arrives whole. It is also the most that waits for a reader. */
 export const MAX_BURST_ROWS = 10_000;
 /** What a lasting flood is thinned to. Nobody reads faster, and each row costs time that draining needs. */
-export const MAX_ROWS_PER_SECOND = 2500;
+const MAX_ROWS_PER_SECOND = 2500;
 export const MAX_WAITING_BYTES = 2 * 1024 * 1024;
 const MAX_WAITING_GAPS = 20;
 

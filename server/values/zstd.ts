@@ -5,7 +5,7 @@ import { Reader } from "@/lib/decode/reader";
 import { HotsetError } from "@/lib/errors";
 
 /** fzstd does not check match lengths, so a damaged block of a few bytes can keep it busy for minutes. */
-export const MAX_ZSTD_MS = 2000;
+const MAX_ZSTD_MS = 2000;
 
 const MAGIC = 0xfd2fb528;
 const SKIPPABLE_MAGIC = 0x184d2a5;

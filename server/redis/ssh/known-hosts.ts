@@ -25,7 +25,7 @@ function matches(pattern: string, name: string): boolean {
 }
 
 /** The keys that a known_hosts file holds for one server. Lines about certificate authorities are passed over. */
-export function keysIn(text: string, host: string, port: number): KnownKey[] {
+function keysIn(text: string, host: string, port: number): KnownKey[] {
   const name = (port === DEFAULT_SSH_PORT ? host : `[${host}]:${port}`).toLowerCase();
   return text.split("\n").flatMap((line) => {
     const words = line.trim().split(/\s+/);

@@ -9,7 +9,7 @@ import { hashedPart } from "@/server/redis/key-slot";
  * hash, the number of points and which neighbour counts.
  */
 
-export const DEFAULT_WEIGHT = 100;
+const DEFAULT_WEIGHT = 100;
 
 export interface Shard {
   address: string;

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { serial } from "@/lib/promises";
 
 /** Whether the fault comes before Redis gets the command, or after it ran and before its reply arrives. */
-export type Moment = "before" | "after";
+type Moment = "before" | "after";
 
 interface Trap {
   command: RegExp;
