@@ -81,7 +81,7 @@ export async function startDemo(binary: string, topology: Topology): Promise<Dem
     for (let worker = 1; worker <= WORKERS; worker++) {
       const redis = await open(`shop-web-${worker}`);
       workers.push(redis);
-      if (worker === 1) await stockShop(redis);
+      if (worker === 1) await stockShop(redis.database);
       // After the shop's stock, which would push its keys out.
       portal ??= await openPortal(await open("portal-web"), closing.signal);
       void work(redis, portal, worker, closing.signal);

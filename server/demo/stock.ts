@@ -1,62 +1,60 @@
 import { randomInt, seededRandom } from "@/lib/random";
+import type { Database } from "@/server/redis/database";
+import { exchange } from "@/server/redis/exchange";
+import { type Argument, unwrap } from "@/server/redis/reply";
 import { CATEGORIES, digest, preferences, product, session, USER_COUNT } from "./catalogue";
-import type { ShopClient } from "./shop-client";
 import { PRODUCT_TTL_SECONDS } from "./visits";
 
 /** Enough to fill the demo's memory, so that evictions show from the first seconds. */
 const WARM_PRODUCTS = 8500;
-const BATCH = 250;
 
-async function inBatches(count: number, write: (id: number) => Promise<unknown>): Promise<void> {
-  // The most popular ids go last, which leaves them the most recently used.
-  for (let top = count; top > 0; top -= BATCH) {
-    await Promise.all(Array.from({ length: Math.min(BATCH, top) }, (_, offset) => write(top - offset)));
-  }
+type Write = [name: string, key: string, ...args: Argument[]];
+
+/** The most popular ids go last, which leaves them the most recently used. */
+const each = (count: number, write: (id: number) => Write) =>
+  Array.from({ length: count }, (_, at) => write(count - at));
+
+function stock(): Write[] {
+  const random = seededRandom(1);
+  const set = (key: string, value: string, [least, most]: [number, number]): Write => [
+    "SET",
+    key,
+    value,
+    "EX",
+    least + randomInt(random, most - least),
+  ];
+  const featured = () => Array.from({ length: 40 }, () => 1 + randomInt(random, 2000));
+  return [
+    ...each(WARM_PRODUCTS, (id) =>
+      set(`product:${id}`, JSON.stringify(product(id)), [30, PRODUCT_TTL_SECONDS]),
+    ),
+    ...each(USER_COUNT, (id) => set(`session:${digest(`session of ${id}`)}`, session(id, "/"), [60, 1800])),
+    ...each(USER_COUNT, (id) => set(`user:${id}:prefs`, preferences(id), [600, 3600])),
+    ...each(200, (id) => ["ZADD", "ranking:bestsellers", Math.ceil(900 / id), id]),
+    ...CATEGORIES.map((category): Write => ["SADD", `category:${category}:featured`, ...featured()]),
+    [
+      "GEOADD",
+      "stores:locations",
+      -0.1276,
+      51.5072,
+      "london",
+      2.3522,
+      48.8566,
+      "paris",
+      13.405,
+      52.52,
+      "berlin",
+    ],
+  ];
 }
 
-/** Fills the cache as if the shop had been open for a while. */
-export async function stockShop(redis: ShopClient): Promise<void> {
-  const random = seededRandom(1);
-  await inBatches(WARM_PRODUCTS, (id) =>
-    redis.run(
-      "SET",
-      `product:${id}`,
-      JSON.stringify(product(id)),
-      "EX",
-      30 + randomInt(random, PRODUCT_TTL_SECONDS - 30),
-    ),
-  );
-  await inBatches(USER_COUNT, (id) =>
-    redis.run(
-      "SET",
-      `session:${digest(`session of ${id}`)}`,
-      session(id, "/"),
-      "EX",
-      60 + randomInt(random, 1740),
-    ),
-  );
-  await inBatches(USER_COUNT, (id) =>
-    redis.run("SET", `user:${id}:prefs`, preferences(id), "EX", 600 + randomInt(random, 3000)),
-  );
-  await inBatches(200, (id) => redis.run("ZADD", "ranking:bestsellers", Math.ceil(900 / id), id));
-  for (const category of CATEGORIES) {
-    await redis.run(
-      "SADD",
-      `category:${category}:featured`,
-      ...Array.from({ length: 40 }, () => 1 + randomInt(random, 2000)),
-    );
+/** Fills the cache as if the shop had been open for a while. On the direct path, since the start waits for it. */
+export async function stockShop(database: Database): Promise<void> {
+  const writes = stock();
+  const owners = await Promise.all(writes.map(([, key]) => database.ownerOf(Buffer.from(key))));
+  for (const node of await database.primaries()) {
+    const socket = await node.openSocket();
+    const own = writes.filter((_, at) => owners[at]?.address === node.address);
+    (await exchange(socket, own).finally(() => socket.destroy())).forEach(unwrap);
   }
-  await redis.run(
-    "GEOADD",
-    "stores:locations",
-    -0.1276,
-    51.5072,
-    "london",
-    2.3522,
-    48.8566,
-    "paris",
-    13.405,
-    52.52,
-    "berlin",
-  );
 }

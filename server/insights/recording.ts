@@ -151,7 +151,7 @@ export class Recording implements Work<Report> {
     const cannotMeasure = MEMORY_COMMANDS.map((command) => unavailable[command]).find(Boolean);
     if (cannotMeasure) notes.add(`Sizes and TTLs of stored keys were not measured. ${cannotMeasure}`);
     else {
-      const isHarmless = this.nodes.every(({ role, server }) => role === "replica" || server.isNoTouch);
+      const isHarmless = this.nodes.every(({ role, server }) => role === "replica" || server.noTouch);
       const how = { paced: isPaced(connection), isHarmless, readValues: options.readValues, signal };
       await takeStock(this.stock, this.recorder.listing, this.databases, notes, how);
     }

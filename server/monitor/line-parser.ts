@@ -1,4 +1,5 @@
 import { FIRST_WORD_OFFSET, type MonitorCommand } from "./command";
+import { LastHead } from "./last-head";
 
 /*
  * Reads lines such as
@@ -45,7 +46,7 @@ const isDigit = (byte: number) => byte >= 0x30 && byte <= 0x39;
 const endsHead = (byte: number) => byte === QUOTE || byte === LF || byte === CR;
 
 export interface LineSink {
-  /** The line's source, such as `10.0.0.5:53122` or `lua`. */
+  /** The line's source, such as `10.0.0.5:53122` or `lua`. It may be left out while it stays the same. */
   onSource(data: Buffer, start: number, end: number): void;
   /** The command now holds the line's time, database and words. */
   onLine(): void;
@@ -57,6 +58,8 @@ export class LineParser {
   private carried: Buffer | null = null;
   private line = 1;
   private afterReturn = false;
+  private readonly lastHead = new LastHead();
+  private seconds = 0;
   /** In the command's buffer: where the word began, and where it is cut. `written` runs on beyond that. */
   private wordStart = 0;
   private wordLimit = 0;
@@ -87,6 +90,7 @@ export class LineParser {
 
   /** This and each `read…` return how far they got. No progress means that more bytes are needed. */
   private scan(data: Buffer, from: number): number {
+    this.lastHead.beginChunk(data);
     let at = from;
     while (at < data.length) {
       const { state } = this;
@@ -109,6 +113,12 @@ export class LineParser {
       this.afterReturn = byte === CR;
       if (byte !== LF && byte !== CR && byte !== SPACE && byte !== TAB && byte !== 0x2b) break;
     }
+    const micros = this.lastHead.microsOf(at);
+    if (micros >= 0) {
+      this.beginLine(micros);
+      this.beginWord();
+      return at + this.lastHead.length;
+    }
     const limit = Math.min(data.length, at + MAX_HEAD_BYTES);
     let end = at;
     while (end < limit && !endsHead(data[end] ?? 0)) end++;
@@ -130,19 +140,26 @@ export class LineParser {
     if (at === from || seconds > MAX_SECONDS || data[at] !== 0x2e) return false;
     const fraction = ++at;
     for (; isDigit(data[at] ?? 0); at++) micros = micros * 10 + (data[at] ?? 0) - 0x30;
+    const fractionEnd = at;
     if (at - fraction !== 6) micros = Math.floor(micros * 10 ** (6 - at + fraction));
     if (data[at] !== SPACE || data[at + 1] !== 0x5b || !isDigit(data[at + 2] ?? 0)) return false;
     for (at += 2; isDigit(data[at] ?? 0); at++) db = db * 10 + (data[at] ?? 0) - 0x30;
     if (db > MAX_DB || data[at] !== SPACE || at + 3 >= end || data[end - 2] !== 0x5d) return false;
+    this.lastHead.set(from, fraction, fractionEnd, end);
+    this.seconds = seconds;
+    this.command.db = db | 0;
+    this.beginLine(micros);
+    this.sink.onSource(data, at + 1, end - 2);
+    return true;
+  }
+
+  private beginLine(micros: number): void {
     const { command } = this;
-    command.atUs = seconds * 1e6 + micros;
-    command.db = db | 0;
+    command.atUs = this.seconds * 1e6 + micros;
     command.count = 0;
     command.omitted = 0;
     this.written = FIRST_WORD_OFFSET;
     this.state = BETWEEN_WORDS;
-    this.sink.onSource(data, at + 1, end - 2);
-    return true;
   }
 
   private readBetween(data: Buffer, at: number): number {

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { HotsetError, type Problem, toProblem } from "@/lib/errors";
 import type { CommandTable } from "@/server/redis/command-table";
 import { exchange } from "@/server/redis/exchange";
+import { readInPlace } from "@/server/redis/in-place";
 import { usageOf } from "@/server/redis/ledger";
 import type { RedisNode } from "@/server/redis/node";
 import { asText, RedisError } from "@/server/redis/reply";
@@ -92,7 +93,7 @@ export class NodeFeed {
 
   private async open(): Promise<void> {
     const { node } = this;
-    const socket = await node.openSocket();
+    const socket = await node.openSocket({ inPlace: true });
     this.socket = socket;
     const lost = { code: "unreachable", message: `The connection to ${node.address} was lost.` } as const;
     socket.once("close", () => this.end(lost));
@@ -130,8 +131,8 @@ export class NodeFeed {
         socket.off("data", onReply);
         const reply = received.toString("utf8", 0, end);
         if (reply.startsWith("-")) return reject(explainRefusal(address, new RedisError(reply.slice(1))));
-        socket.on("data", (more: Buffer) => this.read(more));
         this.read(received.subarray(end));
+        readInPlace(socket, (data, length) => this.read(data.subarray(0, length)));
         resolve();
       };
       socket.on("data", onReply).once("close", stopWatching).once("close", fail).resume();

@@ -133,7 +133,7 @@ export class Database {
   async readingTouchesKeys(): Promise<boolean> {
     const primaries = await this.primaries();
     await Promise.allSettled(primaries.map(({ server }) => server.sharedLink(this.db)));
-    return primaries.some(({ server }) => !server.isNoTouch);
+    return primaries.some(({ server }) => !server.noTouch);
   }
 
   async ownerOf(key: Uint8Array): Promise<RedisNode> {

@@ -35,10 +35,12 @@ async function tlsOptions(target: Target, host: string): Promise<tls.ConnectionO
 }
 
 /** Opens the transport to one server: TCP, a Unix socket or an SSH tunnel, then TLS. */
-export async function dial(address: string, target: Target): Promise<net.Socket> {
+export async function dial(address: string, target: Target, inPlace = false): Promise<net.Socket> {
   const endpoint = endpointOf(address);
   const secure = target.tls && "host" in endpoint ? await tlsOptions(target, endpoint.host) : null;
-  const socket = await (target.sshAddress ? connectThroughSsh(target, endpoint) : connectTo(address));
+  const socket = await (target.sshAddress
+    ? connectThroughSsh(target, endpoint)
+    : connectTo(address, inPlace && !secure));
   if (!secure) return socket;
   try {
     return await opened(tls.connect({ ...secure, socket }), "secureConnect", TLS_TIMEOUT_MS);

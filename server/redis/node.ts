@@ -4,7 +4,7 @@ import type { Ledger } from "./ledger";
 import type { Link, Sender, SendOptions } from "./link";
 import { addPrefixToAll } from "./prefixing";
 import { type Command, type Reply, unwrap } from "./reply";
-import type { Server } from "./server";
+import type { Server, SocketOptions } from "./server";
 
 export type Role = "primary" | "replica";
 
@@ -69,8 +69,8 @@ export class RedisNode implements Sender {
   }
 
   /** The direct RESP path: a paused, logged-in socket. The caller adds the key prefix, and destroys it. */
-  openSocket(): Promise<Socket> {
-    return this.server.openSocket(this.db);
+  openSocket(options?: SocketOptions): Promise<Socket> {
+    return this.server.openSocket(this.db, options);
   }
 
   private pipelineOn(link: Link, commands: readonly Command[], options?: SendOptions) {

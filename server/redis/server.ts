@@ -22,6 +22,11 @@ export interface ClientOptions {
   clusterReads?: boolean;
 }
 
+export interface SocketOptions {
+  /** Prepares it for `readInPlace`. While paused, such a socket does not notice that it was closed. */
+  inPlace?: boolean;
+}
+
 /** One Redis process: how to reach it and log in, and the shared link to each database in use. */
 export class Server {
   readonly ledger: Ledger;
@@ -55,13 +60,13 @@ export class Server {
   }
 
   /** A paused socket, logged in and on the database, for the direct RESP path. The caller destroys it. */
-  async openSocket(db: number): Promise<Socket> {
+  async openSocket(db: number, options: SocketOptions = {}): Promise<Socket> {
     await this.stall.requireAnswering();
-    return this.greeted(db);
+    return this.greeted(db, options);
   }
 
-  private greeted(db: number): Promise<Socket> {
-    return this.connect(true, async (socket) => {
+  private greeted(db: number, options?: SocketOptions): Promise<Socket> {
+    return this.connect({ ...options, isOwn: true }, async (socket) => {
       this.ledger.traffic.adopt(socket);
       await this.logIn(socket);
       await this.prepare(socket, db);
@@ -73,16 +78,19 @@ export class Server {
    * traffic, and they touch keys as any client's do. It opens even while a script keeps the server busy.
    */
   openUserSocket(name: string): Promise<Socket> {
-    return this.connect(false, async (socket) => {
+    return this.connect({ isOwn: false }, async (socket) => {
       if (this.target.username || this.target.password) await this.logIn(socket);
       await this.run(socket, [["CLIENT", "SETNAME", name]]);
     });
   }
 
-  private async connect(isOwn: boolean, greet: (socket: Socket) => Promise<void>): Promise<Socket> {
+  private async connect(
+    { isOwn, inPlace }: SocketOptions & { isOwn: boolean },
+    greet: (socket: Socket) => Promise<void>,
+  ): Promise<Socket> {
     const { dialled, target, ledger } = this;
     const dialling =
-      target.kind === "webdis" ? dialWebdis(dialled, target, ledger, isOwn) : dial(dialled, target);
+      target.kind === "webdis" ? dialWebdis(dialled, target, ledger, isOwn) : dial(dialled, target, inPlace);
     const socket = await dialling.catch((error) => {
       throw this.blameAnnouncement(error);
     });
@@ -116,11 +124,6 @@ export class Server {
     this.shared.set(db, opening);
     opening.catch(() => this.shared.delete(db));
     return opening;
-  }
-
-  /** Whether reads leave a key's idle time alone. Known once a connection has been opened. */
-  get isNoTouch(): boolean {
-    return this.courtesies.some(([, subcommand]) => subcommand === "NO-TOUCH");
   }
 
   close(): void {

@@ -3,6 +3,7 @@ import net from "node:net";
 import { within } from "@/lib/promises";
 import { type Endpoint, parseAddress } from "@/lib/targets/address";
 import { ConnectError, explainNetworkFailure } from "./connect-error";
+import { connectInPlace } from "./in-place";
 import { timeoutError } from "./silence";
 
 const TCP_TIMEOUT_MS = 3000;
@@ -27,9 +28,9 @@ export async function opened<T extends net.Socket>(socket: T, event: string, tim
 }
 
 /** Name look-up, then TCP or a Unix socket. */
-export async function connectTo(address: string): Promise<net.Socket> {
+export async function connectTo(address: string, inPlace = false): Promise<net.Socket> {
   const endpoint = endpointOf(address);
-  const socket = net.connect({
+  const socket = (inPlace ? connectInPlace : net.connect)({
     ...endpoint,
     noDelay: true,
     keepAlive: true,

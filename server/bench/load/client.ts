@@ -1,5 +1,6 @@
 import type { Socket } from "node:net";
 import { HotsetError } from "@/lib/errors";
+import { readInPlace } from "@/server/redis/in-place";
 import type { Reply } from "@/server/redis/reply";
 import { RespReader } from "@/server/redis/resp";
 import type { Step } from "./step";
@@ -44,9 +45,8 @@ export class Client {
   ) {
     this.out = Buffer.alloc(pipeline * Math.max(...kinds.map(({ bytes }) => bytes.length)));
     this.expected = Buffer.alloc(pipeline * Math.max(...kinds.map(({ exact }) => exact?.length ?? 0)));
-    socket.on("data", (chunk: Buffer) => this.onData(chunk));
     socket.on("close", () => owner.onBroken());
-    socket.resume();
+    readInPlace(socket, (data, length) => this.onData(data, length));
   }
 
   send(size: number): void {
@@ -75,10 +75,10 @@ export class Client {
     this.socket.write(outBytes === out.length ? out : out.subarray(0, outBytes));
   }
 
-  private onData(chunk: Buffer): void {
+  private onData(data: Buffer, length: number): void {
     const { expected, expectedBytes, matchedBytes } = this;
-    const end = matchedBytes + chunk.length;
-    if (end <= expectedBytes && chunk.compare(expected, matchedBytes, end) === 0) {
+    const end = matchedBytes + length;
+    if (end <= expectedBytes && data.compare(expected, matchedBytes, end, 0, length) === 0) {
       this.matchedBytes = end;
       if (end === expectedBytes) this.finish();
       return;
@@ -87,7 +87,7 @@ export class Client {
     this.matchedBytes = 0;
     try {
       if (matchedBytes > 0) this.reader.push(Buffer.from(expected.subarray(0, matchedBytes)));
-      this.reader.push(chunk);
+      this.reader.push(Buffer.from(data.subarray(0, length)));
     } catch (error) {
       this.owner.onBroken(error);
     }

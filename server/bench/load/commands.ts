@@ -32,7 +32,7 @@ async function dialAll(node: RedisNode, count: number, signal: AbortSignal): Pro
   const sockets: Socket[] = [];
   while (sockets.length < count && !signal.aborted) {
     const length = Math.min(DIALS_AT_ONCE, count - sockets.length);
-    sockets.push(...(await Promise.all(Array.from({ length }, () => node.openSocket()))));
+    sockets.push(...(await Promise.all(Array.from({ length }, () => node.openSocket({ inPlace: true })))));
   }
   return sockets;
 }
