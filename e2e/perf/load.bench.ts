@@ -13,12 +13,14 @@ const ROUNDS = 3;
 const KEYS = 1000;
 
 for (const [pipeline, requests] of [
-  [1, 100_000],
-  [16, 1_000_000],
+  [1, 200_000],
+  [16, 2_000_000],
 ] as const) {
   test(`load against redis-benchmark, pipeline ${pipeline}`, async ({ startRedis, startHotset }) => {
     const redis = await startRedis();
     const { api } = await startHotset([redis.url]);
+    // As the page does. With two cores, asking more often takes time from Redis or from the load.
+    api.pollMs = 200;
     const port = redis.sandbox.servers[0]?.port;
     // SET goes first, so that redis-benchmark's GET finds its keys, as Hotset's does.
     for (const command of ["set", "get"]) {

@@ -1,4 +1,3 @@
-import "./heap";
 import { HotsetError } from "@/lib/errors";
 import { version } from "@/package.json";
 import { setSshAgent } from "@/server/redis/ssh/log-in";

@@ -8,6 +8,7 @@ import { findRedis } from "@/server/sandbox/find-redis";
 import { startServices } from "@/server/services";
 import { addDemo, addTargets } from "./connect";
 import { frontOf } from "./front";
+import { keepHeapSmall } from "./heap";
 import { listen } from "./listen";
 import type { Options } from "./options";
 import { startPages } from "./pages";
@@ -71,6 +72,7 @@ export async function serve(options: Options): Promise<void> {
     await (await demo)?.stop();
   });
   await pages;
+  keepHeapSmall();
 
   const localUrl = `http://${formatAddress({ host: /^(0\.0\.0\.0|::)$/.test(host) ? "127.0.0.1" : host, port })}`;
   if (generated) console.log(`Password: ${generated}  (generated; set your own with HOTSET_PASSWORD)`);

@@ -6,7 +6,8 @@ import net from "node:net";
  * because each read is dealt with before the next begins.
  */
 
-const BUFFER_BYTES = 256 * 1024;
+/** As for other sockets, so that a flood here does not starve them. */
+const BUFFER_BYTES = 64 * 1024;
 
 /** The first `length` bytes of `data` are valid, and only until the function returns. */
 export type Take = (data: Buffer, length: number) => void;

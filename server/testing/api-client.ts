@@ -5,6 +5,8 @@ import type { JobStatus } from "@/lib/schemas/job";
 export class ApiClient {
   /** Added to each call, unless the call names its own. */
   connection: string | undefined;
+  /** Between two questions about a job. */
+  pollMs = 20;
 
   constructor(readonly fetch: (path: string, init?: RequestInit) => Promise<Response>) {}
 
@@ -25,7 +27,7 @@ export class ApiClient {
     for (;;) {
       const status = await this.call<JobStatus<Result>>("jobs.get", { id });
       if (status.state !== "running") return status;
-      await sleep(20);
+      await sleep(this.pollMs);
     }
   }
 

@@ -120,7 +120,9 @@ export class Lane implements ClientOwner, Pausable {
     else for (let at = first; at < first + size; at++) this.meter.record(nowMs, this.startMs + at * gapMs, 1);
     client.size = 0;
     this.idle.push(client);
-    this.dispatch(nowMs);
+    // Writes that follow each other closely find Redis awake, and waking it is most of a write's cost.
+    if (gapMs === 0) this.wakeIn(0);
+    else this.dispatch(nowMs);
   }
 
   private dispatch(nowMs: number): void {
