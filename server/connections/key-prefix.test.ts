@@ -154,7 +154,9 @@ describe.each(["single", "cluster", "sharded"] as const)("on %s", (topology) => 
     const monitor = await watch(app);
     await traffic();
     await expect.poll(() => monitor.stats()?.keys.total).toBe(2);
-    expect(monitor.lines().sort()).toEqual(["GET user:1", "GET user:2"]);
+    // The test's own client asks for the slots now and then, and a command without keys is shown.
+    const shown = monitor.lines().filter((line) => line !== "CLUSTER SLOTS");
+    expect(shown.sort()).toEqual(["GET user:1", "GET user:2"]);
     monitor.close();
     for (const mode of ["passive", "exact"] as const) {
       expect(await record(app, mode, traffic)).toMatchObject({
