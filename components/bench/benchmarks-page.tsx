@@ -2,27 +2,24 @@
 
 import { useQuery } from "@tanstack/react-query";
 import { Timer } from "lucide-react";
-import { parseAsArrayOf, parseAsString, parseAsStringLiteral, useQueryStates } from "nuqs";
+import { parseAsArrayOf, parseAsString, useQueryStates } from "nuqs";
 import { useEffect, useState } from "react";
 import { api, problemOf, queryClient } from "@/components/api";
-import { usePageHref } from "@/components/shell/use-connection";
+import { TabLinks, useTab } from "@/components/shell/tab-links";
 import { EmptyState } from "@/components/ui/empty-state";
 import { JobProgress } from "@/components/ui/job-progress";
 import { Notice } from "@/components/ui/notice";
 import { PageTitle, Toolbar } from "@/components/ui/panel";
 import { Loading } from "@/components/ui/query-boundary";
-import { TabLinks } from "@/components/ui/tab-links";
 import { useJob } from "@/components/ui/use-job";
-import { BENCH_KINDS, type BenchKind, type Run } from "@/lib/schemas/bench";
+import type { BenchKind, Run } from "@/lib/schemas/bench";
 import { Comparison } from "./comparison";
 import { History } from "./history";
 import { RunForm } from "./run-form";
 import { RunView } from "./run-view";
-import { KIND_NAMES, KIND_QUESTIONS, placeOf } from "./words";
+import { KIND_QUESTIONS, placeOf } from "./words";
 
-const TABS = BENCH_KINDS.map((id) => ({ id, label: KIND_NAMES[id] }));
 const PARAMS = {
-  tab: parseAsStringLiteral(BENCH_KINDS).withDefault("commands"),
   run: parseAsString,
   compare: parseAsArrayOf(parseAsString).withDefault([]),
 };
@@ -97,18 +94,12 @@ function Bench({ kind }: { kind: BenchKind }) {
 }
 
 export function BenchmarksPage() {
-  const [{ tab }] = useQueryStates(PARAMS);
-  const pageHref = usePageHref();
+  const tab = useTab("/benchmarks");
   return (
     <>
       <Toolbar>
         <PageTitle>Benchmarks</PageTitle>
-        <TabLinks
-          label="Benchmarks"
-          tabs={TABS}
-          current={tab}
-          hrefOf={(tab) => pageHref("/benchmarks", { tab })}
-        />
+        <TabLinks label="Benchmarks" path="/benchmarks" />
       </Toolbar>
       <Bench key={tab} kind={tab} />
     </>

@@ -34,21 +34,27 @@ export function Comparison({ runs }: { runs: [Run, ...Run[]] }) {
             <th>Run</th>
             {columns.map(({ run, label }, at) => (
               <th key={run.id} className="text-ink">
-                <Swatch colour={hue(at)} /> {label} · {formatStart(run)} <StateBadge state={run.state} />
+                <Swatch colour={hue(at)} /> {label}
+                <span className="max-md:hidden"> · {formatStart(run)}</span> <StateBadge state={run.state} />
               </th>
             ))}
           </>
         }
       >
         <tbody>
-          <tr className="border-t">
-            <th scope="row">Differences</th>
-            {columns.map(({ run, differences }) => (
-              <td key={run.id} className="wrap-anywhere min-w-40 whitespace-normal py-1 text-xs">
-                {differences.join(" · ") || "–"}
-              </td>
-            ))}
-          </tr>
+          {columns.some(({ differences }) => differences.length > 0) && (
+            <tr className="border-t">
+              <th scope="row">Differences</th>
+              {columns.map(({ run, differences }) => (
+                <td
+                  key={run.id}
+                  className="wrap-anywhere min-w-24 whitespace-normal md:min-w-40 py-1 text-xs"
+                >
+                  {differences.join(" · ") || "–"}
+                </td>
+              ))}
+            </tr>
+          )}
           {labels.map((label) => (
             <tr key={label} className="border-t">
               <th scope="row">{label}</th>

@@ -43,8 +43,8 @@ export function History({ runs, shown, compared, onShow, onCompare, onDeleted }:
         head={
           <>
             <th>Started</th>
-            <th className="text-left">Settings</th>
-            <th>On</th>
+            <th className="text-left max-md:hidden">Settings</th>
+            <th className="max-md:hidden">On</th>
             <th>Result</th>
             <td />
           </>
@@ -73,8 +73,10 @@ export function History({ runs, shown, compared, onShow, onCompare, onDeleted }:
                     {formatStart(run)}
                   </button>
                 </th>
-                <td className="w-full min-w-48 max-w-0 truncate text-left">{settingsOf(run).join(" · ")}</td>
-                <td className="max-w-40 truncate text-muted">{placeOf(run)}</td>
+                <td className="w-full min-w-48 max-w-0 truncate text-left max-md:hidden">
+                  {settingsOf(run).join(" · ")}
+                </td>
+                <td className="max-w-40 truncate text-muted max-md:hidden">{placeOf(run)}</td>
                 <td>
                   <StateBadge state={run.state} /> {headlineOf(run)}
                 </td>

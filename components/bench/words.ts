@@ -10,13 +10,6 @@ import {
 import { IMPLEMENTATION_NAMES } from "@/lib/lru/cache";
 import type { BenchKind, Run } from "@/lib/schemas/bench";
 
-export const KIND_NAMES: Record<BenchKind, string> = {
-  commands: "Commands",
-  lru: "LRU",
-  roundTrips: "Round trips",
-  patterns: "Patterns",
-};
-
 export const KIND_QUESTIONS: Record<BenchKind, string> = {
   commands: "How many requests a second does Redis serve, and how long do the slowest take?",
   lru: "How does the cost of four LRU caches grow with their size?",

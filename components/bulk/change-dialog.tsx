@@ -86,7 +86,7 @@ export function ChangeDialog({ action, selection, onChanged, onClose }: ChangeDi
         </div>
       )}
       {mode === "set" && (
-        <Field label="Expire in" hint="Such as 90, 15m or 1d 12h.">
+        <Field label="Expire in" hint="Such as 90s, 15m or 1d 12h.">
           <Input value={duration} onChange={(event) => setDuration(event.target.value)} />
         </Field>
       )}

@@ -130,6 +130,10 @@ export function TimePlot<Row extends TimeRow>(props: TimeChartProps<Row>) {
           {...DASHED}
           label={{
             ...TEXT,
+            // A halo keeps it legible where the line runs through it.
+            stroke: "var(--surface)",
+            strokeWidth: 4,
+            paintOrder: "stroke",
             value: threshold.label,
             position: scale === "ratio" ? "insideTopLeft" : "insideBottomLeft",
           }}

@@ -71,8 +71,8 @@ export function ConsolePage() {
         <PageTitle>Console</PageTitle>
         <RunOptions options={options} nodes={nodes} />
         <div className="ml-auto flex gap-2">
-          <Button variant="ghost" icon={Eraser} label="Clear the replies" onClick={() => tab.clear()} />
-          <Button variant="ghost" icon={History} label="History" onClick={openHistory} />
+          <Button icon={Eraser} label="Clear the replies" onClick={() => tab.clear()} />
+          <Button icon={History} label="History" onClick={openHistory} />
           <Button
             icon={FileCode}
             aria-pressed={showsLua}

@@ -5,12 +5,12 @@ import { MemoryTab } from "./memory/memory-tab";
 import { CacheTab } from "./traffic/cache-tab";
 import { SizingTab } from "./traffic/sizing-tab";
 
-const TABS = [
-  { id: "cache", label: "Cache", Tab: CacheTab },
-  { id: "sizing", label: "Sizing", Tab: SizingTab },
-  { id: "memory", label: "Memory", Tab: MemoryTab },
-] as const;
+const VIEWS = {
+  cache: CacheTab,
+  sizing: SizingTab,
+  memory: MemoryTab,
+};
 
 export function InsightsPage() {
-  return <TabbedPage title="Insights" path="/insights" tabs={TABS} />;
+  return <TabbedPage title="Insights" path="/insights" views={VIEWS} />;
 }

@@ -82,7 +82,17 @@ export function NameDialog({
   );
 }
 
-export function TtlDialog({ reading: { ttlMs }, onClose }: KeyDialogProps) {
+/** The name wraps, since names often differ only at their end. */
+function Subject({ type }: { type: string }) {
+  return (
+    <p className="flex items-start gap-2">
+      <TypeBadge type={type} />
+      <BytesText bytes={useKey().key} className="wrap-anywhere whitespace-pre-wrap" />
+    </p>
+  );
+}
+
+export function TtlDialog({ reading: { type, ttlMs }, onClose }: KeyDialogProps) {
   const input = useKey();
   const [text, setText] = useState(ttlMs === null ? "" : formatDuration(ttlMs));
   const change = useChange({
@@ -100,7 +110,8 @@ export function TtlDialog({ reading: { ttlMs }, onClose }: KeyDialogProps) {
       onConfirm={() => change.mutate()}
       onClose={onClose}
     >
-      <Field label="Expire in" hint="Such as 90, 15m or 1d 12h. Leave it empty for no expiry.">
+      <Subject type={type} />
+      <Field label="Expire in" hint="Such as 90s, 15m or 1d 12h. Leave it empty for no expiry.">
         <Input value={text} placeholder="Never" onChange={(event) => setText(event.target.value)} />
       </Field>
       <Failure error={change.error} />
@@ -131,10 +142,7 @@ export function DeleteDialog({ reading, onDeleted, onAdded, onClose }: KeyDialog
       onConfirm={() => remove.mutate(isFinal)}
       onClose={onClose}
     >
-      <p className="flex items-center gap-2">
-        <TypeBadge type={reading.type} />
-        <BytesText bytes={input.key} />
-      </p>
+      <Subject type={reading.type} />
       {reading.whyNoUndo && <Notice tone="warn">This cannot be undone. {reading.whyNoUndo}</Notice>}
       {!isFinal && <p className="text-muted">You can undo this for a short while.</p>}
       <Failure error={remove.error} />

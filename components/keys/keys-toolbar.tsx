@@ -2,6 +2,7 @@ import { List, ListTree, RefreshCw } from "lucide-react";
 import type { ReactNode } from "react";
 import { useUnavailable } from "@/components/shell/use-connection";
 import { Button } from "@/components/ui/button";
+import { cn } from "@/components/ui/cn";
 import { Input, Select } from "@/components/ui/inputs";
 import { PageTitle, Toolbar } from "@/components/ui/panel";
 import { Segmented } from "@/components/ui/segmented";
@@ -41,7 +42,8 @@ export function KeysToolbar({ url, guessedSeparator, onRefresh, onFocusRows, chi
   useHotkey("r", onRefresh);
   useHotkey("t", () => url.set({ view: url.view === "list" ? "tree" : "list" }));
   return (
-    <Toolbar>
+    // On a narrow screen an open key takes the place of the list that these controls act on.
+    <Toolbar className={cn(url.key !== null && "max-md:hidden")}>
       <PageTitle>Keys</PageTitle>
       <SearchField
         label="Search keys"
@@ -85,7 +87,7 @@ export function KeysToolbar({ url, guessedSeparator, onRefresh, onFocusRows, chi
         labels={VIEW_LABELS}
         onChange={(view) => url.set({ view })}
       />
-      <Button variant="ghost" icon={RefreshCw} label="Refresh keys" onClick={onRefresh} />
+      <Button icon={RefreshCw} label="Refresh keys" onClick={onRefresh} />
       <div className="ml-auto flex items-center gap-2">{children}</div>
     </Toolbar>
   );

@@ -5,7 +5,8 @@ import { Boxes, RefreshCw } from "lucide-react";
 import Link from "next/link";
 import { useQueryState } from "nuqs";
 import { api } from "@/components/api";
-import { usePageHref, useScope } from "@/components/shell/use-connection";
+import { TabLinks, useTab } from "@/components/shell/tab-links";
+import { useScope } from "@/components/shell/use-connection";
 import { Badge } from "@/components/ui/badge";
 import { Button, buttonClass } from "@/components/ui/button";
 import { BytesText } from "@/components/ui/bytes-text";
@@ -14,7 +15,6 @@ import { Select } from "@/components/ui/inputs";
 import { Notice } from "@/components/ui/notice";
 import { Explain, PageTitle, Toolbar } from "@/components/ui/panel";
 import { QueryBoundary } from "@/components/ui/query-boundary";
-import { TabLinks } from "@/components/ui/tab-links";
 import type { App } from "@/lib/laravel/apps";
 import { CacheTab } from "./cache-tab";
 import { LimitersTab, LocksTab } from "./guard-tabs";
@@ -23,14 +23,14 @@ import { SessionsTab } from "./sessions-tab";
 import { TagsTab } from "./tags-tab";
 import { AppContext, refreshLaravel } from "./use-app";
 
-const TABS = [
-  { id: "cache", label: "Cache", Tab: CacheTab },
-  { id: "tags", label: "Tags", Tab: TagsTab },
-  { id: "limiters", label: "Rate limiters", Tab: LimitersTab },
-  { id: "locks", label: "Locks", Tab: LocksTab },
-  { id: "sessions", label: "Sessions", Tab: SessionsTab },
-  { id: "queues", label: "Queues", Tab: QueuesTab },
-] as const;
+const VIEWS = {
+  cache: CacheTab,
+  tags: TagsTab,
+  limiters: LimitersTab,
+  locks: LocksTab,
+  sessions: SessionsTab,
+  queues: QueuesTab,
+};
 
 function Provenance({ app }: { app: App }) {
   const { source, matchedKeys, redis, cache, cacheDb, defaultDb, sessionDb, lockDb } = app;
@@ -48,25 +48,20 @@ function Provenance({ app }: { app: App }) {
 }
 
 export function LaravelPage() {
-  const pageHref = usePageHref();
-  const [chosenTab] = useQueryState("tab");
   const [chosenApp, setChosenApp] = useQueryState("app");
   const query = useQuery(api.laravel.apps.queryOptions(useScope()));
   const { apps = [], likeliest } = query.data ?? {};
   const app = apps.find(({ id }) => id === chosenApp) ?? apps.find(({ id }) => id === likeliest);
-  const current = TABS.find(({ id }) => id === chosenTab) ?? TABS[0];
+  const View = VIEWS[useTab("/laravel")];
 
   return (
     <>
       <Toolbar>
         <PageTitle>Laravel</PageTitle>
         <div className="max-md:order-last max-md:w-full max-md:*:justify-between max-md:*:gap-0 max-md:[&_a]:px-1">
-          <TabLinks
-            label="Laravel"
-            tabs={app ? TABS : []}
-            current={current.id}
-            hrefOf={(tab) => pageHref("/laravel", { tab, ...(chosenApp && { app: chosenApp }) })}
-          />
+          {app && (
+            <TabLinks label="Laravel" path="/laravel" kept={chosenApp ? { app: chosenApp } : undefined} />
+          )}
         </div>
         <div className="flex min-w-0 flex-1 basis-56 items-center justify-end gap-2">
           {app && apps.length === 1 && (
@@ -82,7 +77,7 @@ export function LaravelPage() {
             </Select>
           )}
           {app && <Provenance app={app} />}
-          <Button variant="ghost" icon={RefreshCw} label="Refresh" onClick={refreshLaravel} />
+          <Button icon={RefreshCw} label="Refresh" onClick={refreshLaravel} />
         </div>
       </Toolbar>
       <QueryBoundary query={query}>
@@ -97,7 +92,7 @@ export function LaravelPage() {
                     : "Check that the app's cache, sessions or queues use Redis."}
                 </Notice>
               )}
-              <current.Tab key={app.id} />
+              <View key={app.id} />
             </AppContext>
           ) : (
             <EmptyState

@@ -54,7 +54,7 @@ const dim = (text: string | number) => (
 
 export function monitorColumns(withNode: boolean): Column<MonitorRow>[] {
   const columns: Column<MonitorRow>[] = [
-    { id: "time", header: "Time", width: "80px", cell: ({ atUs }) => dim(formatTime(atUs, 3)) },
+    { id: "time", header: "Time", width: "88px", cell: ({ atUs }) => dim(formatTime(atUs, 3)) },
     { id: "node", header: "Node", width: "108px", wideOnly: true, cell: ({ node }) => dim(node) },
     { id: "db", header: "DB", width: "20px", numeric: true, wideOnly: true, cell: ({ db }) => dim(db) },
     {

@@ -19,8 +19,8 @@ export const FilterBar = memo(function FilterBar({ filter, isNarrowed, change }:
   return (
     <Toolbar>
       <FilterInput label="Key" placeholder="Key, or a pattern such as user:*" {...text("key")} />
-      <Input aria-label="Commands" placeholder="GET, SET…" className="w-28 md:w-36" {...text("command")} />
-      <Input aria-label="Client" placeholder="Client" className="w-24 md:w-36" {...text("client")} />
+      <Input aria-label="Commands" placeholder="GET, SET…" className="w-24 md:w-36" {...text("command")} />
+      <Input aria-label="Client" placeholder="Client" className="w-20 md:w-36" {...text("client")} />
       <Input
         aria-label="Only database"
         placeholder="DB"

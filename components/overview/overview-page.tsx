@@ -1,9 +1,11 @@
 "use client";
 
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import Link from "next/link";
 import { parseAsStringLiteral, useQueryState } from "nuqs";
 import { api } from "@/components/api";
-import { useConnection, useVitals } from "@/components/shell/use-connection";
+import { useConnection, usePageHref, useVitals } from "@/components/shell/use-connection";
+import { buttonClass } from "@/components/ui/button";
 import { Select } from "@/components/ui/inputs";
 import { PageTitle, Toolbar } from "@/components/ui/panel";
 import { Loading, ProblemState, QueryBoundary } from "@/components/ui/query-boundary";
@@ -16,13 +18,19 @@ import { NodesPanel } from "./nodes-panel";
 const MAX_REFRESH_MS = 5000;
 
 function NoFigures() {
+  const pageHref = usePageHref();
   const problem = useVitals(useConnection().id).data?.problem;
   if (!problem) return <Loading>Taking the first samples…</Loading>;
   const lacksInfo = problem.code === "forbidden" || problem.code === "unsupported";
   const message = lacksInfo
     ? `The charts need the INFO command; the other pages work without it. ${problem.message}`
     : "The charts start as soon as Redis answers.";
-  return <ProblemState problem={{ ...problem, message }} />;
+  const action = lacksInfo && (
+    <Link href={pageHref("/keys")} className={buttonClass()}>
+      Browse the keys
+    </Link>
+  );
+  return <ProblemState problem={{ ...problem, message }} action={action} />;
 }
 
 export function OverviewPage() {

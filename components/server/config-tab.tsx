@@ -68,7 +68,7 @@ export function ConfigTab() {
                 {rows.map((setting) => (
                   <li
                     key={setting.name}
-                    className="grid grid-cols-[minmax(0,1fr)_minmax(0,1fr)_28px] items-start gap-3 border-line/50 border-b px-3 py-px hover:bg-hover/60 md:grid-cols-[22rem_minmax(0,1fr)_28px]"
+                    className="grid grid-cols-[minmax(0,3fr)_minmax(0,2fr)_28px] items-start gap-3 border-line/50 border-b px-3 py-px hover:bg-hover/60 md:grid-cols-[22rem_minmax(0,1fr)_28px]"
                   >
                     <span className="wrap-anywhere flex flex-wrap items-center gap-x-2 py-1">
                       <span className="font-mono text-xs leading-5">{setting.name}</span>

@@ -1,9 +1,8 @@
 "use client";
 
 import { useQueryState } from "nuqs";
-import { usePageHref } from "@/components/shell/use-connection";
-import { PageTitle } from "@/components/ui/panel";
-import { TabLinks } from "@/components/ui/tab-links";
+import { TabLinks, useTab } from "@/components/shell/tab-links";
+import { PageTitle, Toolbar } from "@/components/ui/panel";
 import { AclLogTab } from "./acl-log-tab";
 import { AclUsersTab } from "./acl-users-tab";
 import { ClientsTab } from "./clients-tab";
@@ -14,36 +13,28 @@ import { LatencyTab } from "./latency-tab";
 import { SlowLogTab } from "./slow-log-tab";
 import { TopologyTab } from "./topology/topology-tab";
 
-/** The first is the default. */
-const TABS = [
-  { id: "topology", label: "Topology", Tab: TopologyTab },
-  { id: "slow-log", label: "Slow log", Tab: SlowLogTab },
-  { id: "latency", label: "Latency", Tab: LatencyTab },
-  { id: "commands", label: "Commands", Tab: CommandsTab },
-  { id: "clients", label: "Clients", Tab: ClientsTab },
-  { id: "config", label: "Configuration", Tab: ConfigTab },
-  { id: "users", label: "Users", Tab: AclUsersTab },
-  { id: "acl-log", label: "ACL log", Tab: AclLogTab },
-  { id: "info", label: "INFO", Tab: InfoTab },
-] as const;
+const VIEWS = {
+  topology: TopologyTab,
+  "slow-log": SlowLogTab,
+  latency: LatencyTab,
+  commands: CommandsTab,
+  clients: ClientsTab,
+  config: ConfigTab,
+  users: AclUsersTab,
+  "acl-log": AclLogTab,
+  info: InfoTab,
+};
 
 export function ServerPage() {
-  const pageHref = usePageHref();
-  const [chosen] = useQueryState("tab");
   const [node] = useQueryState("node");
-  const current = TABS.find(({ id }) => id === chosen) ?? TABS[0];
+  const View = VIEWS[useTab("/server")];
   return (
     <>
-      <div className="flex shrink-0 flex-wrap items-center gap-2 border-b bg-surface px-3 py-2">
+      <Toolbar>
         <PageTitle>Server</PageTitle>
-        <TabLinks
-          label="Server"
-          tabs={TABS}
-          current={current.id}
-          hrefOf={(tab) => pageHref("/server", { tab, ...(node && { node }) })}
-        />
-      </div>
-      <current.Tab />
+        <TabLinks label="Server" path="/server" kept={node ? { node } : undefined} />
+      </Toolbar>
+      <View />
     </>
   );
 }

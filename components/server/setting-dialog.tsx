@@ -20,6 +20,10 @@ const WARNINGS: [RegExp, string][] = [
   [/^maxmemory(-policy)?$/, "Over the limit, Redis evicts keys at once, or refuses writes."],
 ];
 
+/** The setting that findings most often advise changing. */
+const POLICY_HINT =
+  "One of noeviction, allkeys-lru, allkeys-lfu, allkeys-random, volatile-lru, volatile-lfu, volatile-random and volatile-ttl.";
+
 export interface SettingDraft {
   name: string;
   value: string;
@@ -52,7 +56,7 @@ function Outcome({ changed, problems }: Outputs["server"]["setConfig"]) {
 }
 
 export function SettingDialog({ draft, onClose }: { draft: SettingDraft; onClose: () => void }) {
-  const { name, secret, hint } = draft;
+  const { name, secret, hint = name === "maxmemory-policy" && POLICY_HINT } = draft;
   const { connection, node: nodeInView } = useNodeScope();
   const nodes = useVitals(connection).data?.nodes ?? [];
   const [value, setValue] = useState(draft.value);

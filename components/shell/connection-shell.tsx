@@ -2,7 +2,8 @@
 
 import { useParams } from "next/navigation";
 import { parseAsInteger, useQueryState } from "nuqs";
-import { type ReactNode, useMemo } from "react";
+import { type ReactNode, useMemo, useRef } from "react";
+import { Button } from "@/components/ui/button";
 import { QueryBoundary } from "@/components/ui/query-boundary";
 import { DemoBanner, HealthBanner } from "./banners";
 import { Header } from "./header";
@@ -13,16 +14,29 @@ import { ConnectionContext, type ConnectionSummary, useConnections } from "./use
 function Frame({ connection, children }: { connection: ConnectionSummary; children: ReactNode }) {
   const [db] = useQueryState("db", parseAsInteger.withDefault(connection.db));
   const current = useMemo(() => ({ connection, db }), [connection, db]);
+  const main = useRef<HTMLElement>(null);
   return (
     <ConnectionContext value={current}>
       <div className="flex min-h-0 flex-1 max-md:flex-col">
+        <Button
+          variant="primary"
+          onClick={() => main.current?.focus()}
+          className="fixed top-2.5 left-2 z-50 not-focus:-translate-y-12"
+        >
+          Skip to the page
+        </Button>
         <Rail />
         <div className="flex min-h-0 min-w-0 flex-1 flex-col">
           <Header />
           <HealthBanner />
           <DemoBanner />
           {/* Keyed, so that a draft or selection can never carry over to another database. */}
-          <main key={`${connection.id}/${db}`} className="flex min-h-0 flex-1 flex-col">
+          <main
+            key={`${connection.id}/${db}`}
+            ref={main}
+            tabIndex={-1}
+            className="flex min-h-0 flex-1 flex-col outline-none"
+          >
             {children}
           </main>
         </div>

@@ -10,12 +10,21 @@ import { OVERLAY, SHEET } from "@/components/ui/dialog";
 import { Kbd } from "@/components/ui/kbd";
 import { useHotkey } from "@/components/ui/use-hotkey";
 import { usePages } from "./pages";
+import { tabsOf } from "./tabs";
 import { useConnections, usePageHref } from "./use-connection";
 
 const GROUP =
   "**:[[cmdk-group-heading]]:px-2 **:[[cmdk-group-heading]]:py-1.5 **:[[cmdk-group-heading]]:text-muted **:[[cmdk-group-heading]]:text-xs";
 
 const ANY_KEY = "any-key";
+/** Below this, letters were merely found in order, as those of most short key names are somewhere. */
+const WEAKEST_MATCH = 0.1;
+
+function score(value: string, search: string): number {
+  if (value.startsWith(ANY_KEY)) return Number.MIN_VALUE;
+  const match = defaultFilter(value, search);
+  return match < WEAKEST_MATCH ? 0 : match;
+}
 
 export function Palette() {
   const router = useRouter();
@@ -57,9 +66,7 @@ export function Palette() {
         label="Go to"
         loop
         // What is typed may always be a key, but a page or connection that matches comes first.
-        filter={(value, search) =>
-          value.startsWith(ANY_KEY) ? Number.MIN_VALUE : defaultFilter(value, search)
-        }
+        filter={score}
         overlayClassName={OVERLAY}
         contentClassName={SHEET}
       >
@@ -69,9 +76,21 @@ export function Palette() {
           placeholder="Go to a page, connection or key…"
           className="h-11 w-full border-b px-4 text-base outline-none placeholder:text-muted"
         />
-        <Command.List className={`max-h-96 overflow-y-auto p-2 ${GROUP}`}>
+        <Command.List className={`max-h-[30rem] overflow-y-auto p-2 ${GROUP}`}>
           <Command.Group heading="Pages">
-            {pages.map(({ label, icon, path }) => item(label, icon, pageHref(path)))}
+            {pages.map(({ label, icon, path }) => item(label, icon, pageHref(path), label))}
+            {/* Listed only for a search, or they would push the connections out of sight. */}
+            {typed &&
+              pages.flatMap(({ label, icon, path }) =>
+                tabsOf(path).map((tab) =>
+                  item(
+                    `${label} › ${tab.label}`,
+                    icon,
+                    pageHref(path, { tab: tab.id }),
+                    `${tab.label} ${label}`,
+                  ),
+                ),
+              )}
           </Command.Group>
           <Command.Group heading="Connections">
             {connections.map(({ id, name }) => item(name, Database, `/${id}`))}

@@ -1,38 +1,28 @@
 "use client";
 
-import { useQueryState } from "nuqs";
 import type { ComponentType, ReactNode } from "react";
 import { PageTitle } from "@/components/ui/panel";
-import { TabLinks } from "@/components/ui/tab-links";
-import { usePageHref } from "./use-connection";
+import { TabLinks, useTab } from "./tab-links";
+import type { TabbedPath, TabId } from "./tabs";
 
 export interface TabProps {
   /** The title and the tabs. It goes first in the tab's own Toolbar, so that the page has only one. */
   heading: ReactNode;
 }
 
-interface PageTab {
-  id: string;
-  label: string;
-  Tab: ComponentType<TabProps>;
-}
-
-interface TabbedPageProps {
+interface TabbedPageProps<Path extends TabbedPath> {
   title: string;
-  path: string;
-  /** The first is the default. */
-  tabs: readonly [PageTab, ...PageTab[]];
+  path: Path;
+  views: Record<TabId<Path>, ComponentType<TabProps>>;
 }
 
-export function TabbedPage({ title, path, tabs }: TabbedPageProps) {
-  const pageHref = usePageHref();
-  const [chosen] = useQueryState("tab");
-  const current = tabs.find(({ id }) => id === chosen) ?? tabs[0];
+export function TabbedPage<Path extends TabbedPath>({ title, path, views }: TabbedPageProps<Path>) {
+  const View: ComponentType<TabProps> = views[useTab(path)];
   const heading = (
     <>
       <PageTitle>{title}</PageTitle>
-      <TabLinks label={title} tabs={tabs} current={current.id} hrefOf={(tab) => pageHref(path, { tab })} />
+      <TabLinks label={title} path={path} />
     </>
   );
-  return <current.Tab heading={heading} />;
+  return <View heading={heading} />;
 }

@@ -43,7 +43,7 @@ export function Button({
 }: ButtonProps) {
   const inert = Boolean(offReason) || busy;
   return (
-    <Tooltip text={offReason ?? label}>
+    <Tooltip text={offReason ?? label} opensOnPress={Boolean(offReason)}>
       <button
         type="button"
         aria-label={label}

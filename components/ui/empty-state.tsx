@@ -15,8 +15,8 @@ export function EmptyState({ icon: Icon, title, action, children }: EmptyStatePr
       <span className="mb-1.5 rounded-lg border bg-surface p-2.5 text-muted">
         <Icon className="size-5" />
       </span>
-      <p className="font-medium text-base">{title}</p>
-      {children && <div className="wrap-anywhere max-w-md text-muted">{children}</div>}
+      <p className="text-balance font-medium text-base">{title}</p>
+      {children && <div className="wrap-anywhere max-w-md text-pretty text-muted">{children}</div>}
       {action && <div className="mt-2.5 flex gap-2">{action}</div>}
     </div>
   );

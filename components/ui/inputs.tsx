@@ -9,7 +9,9 @@ const CONTROL =
 const VERBATIM = { autoComplete: "off", autoCapitalize: "off", autoCorrect: "off", spellCheck: false };
 
 export function Input({ className, ...props }: ComponentProps<"input">) {
-  return <input {...VERBATIM} className={cn(CONTROL, className)} {...props} />;
+  return (
+    <input {...VERBATIM} className={cn(CONTROL, "placeholder-shown:text-ellipsis", className)} {...props} />
+  );
 }
 
 export function Textarea({ className, ...props }: ComponentProps<"textarea">) {

@@ -6,11 +6,11 @@ import { Tooltip } from "./tooltip";
 /** Says how a figure is known. */
 export function Explain({ about, children }: { about: string; children: ReactNode }) {
   return (
-    <Tooltip text={children}>
+    <Tooltip text={children} opensOnPress>
       <button
         type="button"
         aria-label={`About ${about}`}
-        className="cursor-help rounded-full text-muted/70 hover:text-ink"
+        className="-m-1 cursor-help rounded-full p-1 text-muted/70 hover:text-ink"
       >
         <Info className="size-3.5" />
       </button>

@@ -15,10 +15,21 @@ const HEADINGS: Partial<Record<ErrorCode, [LucideIcon, string]>> = {
   unsupported: [Ban, "Not available on this server"],
 };
 
-export function ProblemState({ problem, onRetry }: { problem: Problem; onRetry?: () => void }) {
+interface ProblemStateProps {
+  problem: Problem;
+  onRetry?: () => void;
+  /** The next step, where trying again would not help. */
+  action?: ReactNode;
+}
+
+export function ProblemState({ problem, onRetry, action }: ProblemStateProps) {
   const [icon, title] = HEADINGS[problem.code] ?? [CircleAlert, "That did not work"];
   return (
-    <EmptyState icon={icon} title={title} action={onRetry && <Button onClick={onRetry}>Try again</Button>}>
+    <EmptyState
+      icon={icon}
+      title={title}
+      action={onRetry ? <Button onClick={onRetry}>Try again</Button> : action}
+    >
       {problem.message}
     </EmptyState>
   );

@@ -14,7 +14,7 @@ export function Stat({ label, value, children }: { label: string; value: ReactNo
       <p className="mt-0.5 truncate font-semibold text-[22px] tabular-nums leading-7 tracking-tight">
         {value}
       </p>
-      <p className="truncate text-muted text-xs tabular-nums">{children}</p>
+      <p className="wrap-anywhere text-muted text-xs tabular-nums">{children}</p>
     </section>
   );
 }

@@ -48,6 +48,9 @@ export function TailTable<Row>({
   }, []);
   useLayoutEffect(() => {
     const element = scroller.current;
+    // The bar that appears on pausing takes its height from the table, which must not lose its last row.
+    if (element && isPaused && followedTo.current > 0 && element.scrollTop >= followedTo.current)
+      element.scrollTop = element.scrollHeight;
     if (isPaused) followedTo.current = 0;
     // A frame can arrive between a scroll and its event.
     if (!element || isPaused || entries.length === 0 || pauseIfScrolledBack()) return;
@@ -73,7 +76,7 @@ export function TailTable<Row>({
   }, [columns]);
 
   return (
-    <div className="relative flex min-h-0 flex-1 flex-col [&>[role=grid]]:[overflow-anchor:none]">
+    <div className="flex min-h-0 flex-1 flex-col [&>[role=grid]]:[overflow-anchor:none]">
       <VirtualTable
         ref={scroller}
         label={label}
@@ -91,14 +94,11 @@ export function TailTable<Row>({
         }
       />
       {isPaused && (
-        <Button
-          variant="primary"
-          icon={ArrowDown}
-          onClick={tail.resume}
-          className="absolute bottom-3 left-1/2 -translate-x-1/2 rounded-full tabular-nums shadow-lg"
-        >
-          {tail.waiting > 0 ? plural(tail.waiting, "new row") : "Follow"}
-        </Button>
+        <div className="flex shrink-0 justify-center border-t py-1.5">
+          <Button variant="primary" icon={ArrowDown} onClick={tail.resume} className="tabular-nums">
+            {tail.waiting > 0 ? plural(tail.waiting, "new row") : "Follow"}
+          </Button>
+        </div>
       )}
     </div>
   );

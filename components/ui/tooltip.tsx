@@ -1,12 +1,27 @@
 "use client";
 
 import { Tooltip as Radix } from "radix-ui";
-import type { ReactNode } from "react";
+import { type MouseEvent, type ReactNode, useState } from "react";
 
-export function Tooltip({ text, children }: { text: ReactNode; children: ReactNode }) {
+interface TooltipProps {
+  text: ReactNode;
+  /** A finger cannot hover, so a control that does nothing else shows its text when pressed. */
+  opensOnPress?: boolean;
+  children: ReactNode;
+}
+
+export function Tooltip({ text, opensOnPress, children }: TooltipProps) {
+  const [isOpen, setOpen] = useState(false);
+  function open(event: MouseEvent) {
+    // Otherwise Radix closes it on this same click.
+    event.preventDefault();
+    setOpen(true);
+  }
   return (
-    <Radix.Root>
-      <Radix.Trigger asChild>{children}</Radix.Trigger>
+    <Radix.Root open={isOpen} onOpenChange={setOpen}>
+      <Radix.Trigger asChild onClick={opensOnPress ? open : undefined}>
+        {children}
+      </Radix.Trigger>
       {text && (
         <Radix.Portal>
           <Radix.Content

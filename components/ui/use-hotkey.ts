@@ -1,8 +1,10 @@
 import { useEffect, useEffectEvent } from "react";
 
+const TAKES_KEYS =
+  "input:not([type=checkbox]), textarea, select, [contenteditable], [role=dialog], [role=menu]";
+
 const isTyping = (target: EventTarget | null) =>
-  target instanceof HTMLElement &&
-  target.closest("input, textarea, select, [contenteditable], [role=dialog], [role=menu]") !== null;
+  target instanceof HTMLElement && target.closest(TAKES_KEYS) !== null;
 
 /** A page-wide shortcut. `mod+k` is Ctrl or Cmd with K; a bare key is ignored while typing or in a dialog. */
 export function useHotkey(shortcut: string, action: () => void): void {

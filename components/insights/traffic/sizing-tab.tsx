@@ -9,6 +9,7 @@ import { Notice } from "@/components/ui/notice";
 import { Toolbar } from "@/components/ui/panel";
 import { Loading } from "@/components/ui/query-boundary";
 import { AnalyseButtons, RecordingProgress } from "./analyse-controls";
+import { MONITOR_COST } from "./analyse-dialog";
 import { whenOf } from "./report-menu";
 import { useReports } from "./use-reports";
 
@@ -26,7 +27,7 @@ export function SizingTab({ heading }: TabProps) {
       <EmptyState icon={ChartSpline} title="Would more memory help?">
         {report
           ? "The last analysis could not use MONITOR. Open a trace to see the hit ratio at each size."
-          : "Analyse the live traffic, or open a trace, to see the hit ratio at each size."}
+          : `Analyse the live traffic, or open a trace, to see the hit ratio at each size. ${MONITOR_COST}`}
       </EmptyState>
     );
   }

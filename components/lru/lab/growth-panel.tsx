@@ -1,55 +1,62 @@
 import { useQuery } from "@tanstack/react-query";
-import { Fragment } from "react";
+import { LineChart } from "@/components/charts/line-chart";
 import { Panel } from "@/components/ui/panel";
 import { formatCount } from "@/lib/format";
-import { IMPLEMENTATION_NAMES, IMPLEMENTATIONS } from "@/lib/lru/cache";
+import { IMPLEMENTATION_NAMES, IMPLEMENTATIONS, type Implementation } from "@/lib/lru/cache";
 import { stepsOfOldestHit } from "@/lib/lru/growth";
 import { LOOKS } from "./looks";
 
-const SIZES = [10, 100, 1000];
+const LARGEST = 1000;
+/** Close together at first, where a logarithm bends. */
+const SIZES = [3, 7, 15, 30, 60, 125, 250, 500, LARGEST];
 
-const measure = () =>
-  Promise.all(IMPLEMENTATIONS.map((kind) => Promise.all(SIZES.map((size) => stepsOfOldestHit(kind, size)))));
-
-export function GrowthPanel() {
-  const { data = [] } = useQuery({
-    queryKey: ["lru.growth"],
-    queryFn: measure,
+function Growth({ kind }: { kind: Implementation }) {
+  const { data: points } = useQuery({
+    queryKey: ["lru.growth", kind],
+    queryFn: () => Promise.all(SIZES.map(async (x) => ({ x, y: await stepsOfOldestHit(kind, x) }))),
     staleTime: Number.POSITIVE_INFINITY,
   });
-  const most = Math.max(...data.flat());
+  const { order, colour } = LOOKS[kind];
+  const name = IMPLEMENTATION_NAMES[kind];
+  const last = points?.at(-1);
+  return (
+    <div className="min-w-0 text-xs">
+      <p className="truncate px-3">
+        <b className="mr-1.5 font-mono" style={{ color: colour }}>
+          {order}
+        </b>
+        {name}
+      </p>
+      <p className="px-3 text-muted tabular-nums">
+        <b className="font-medium text-ink">{last ? formatCount(last.y) : "…"} steps</b> at N ={" "}
+        {formatCount(LARGEST)}
+      </p>
+      {points ? (
+        <LineChart
+          label={`${name}: steps by size`}
+          lines={[{ label: name, colour, points }]}
+          formatX={formatCount}
+          formatY={formatCount}
+          className="h-28"
+        />
+      ) : (
+        <div className="h-30" />
+      )}
+    </div>
+  );
+}
+
+export function GrowthPanel() {
   return (
     <Panel
       title="Steps for one hit, as the cache grows"
       explanation="A hit on the oldest of N entries. The first two caches were filled and counted in your browser. Redis does not report its steps, so those follow the documented complexity of the commands that it runs; it keeps a small sorted set in a flat form, which it scans."
+      aside={<span className="text-muted text-xs">Each chart has its own scale</span>}
       className="shrink-0"
     >
-      <div className="grid grid-cols-2 gap-x-6 gap-y-3 px-3 pb-2.5 lg:grid-cols-4">
-        {IMPLEMENTATIONS.map((kind, at) => (
-          <div
-            key={kind}
-            className="grid grid-cols-[auto_auto_1fr] items-center gap-x-2 text-xs tabular-nums"
-          >
-            <p className="col-span-3 mb-0.5">
-              <b className="mr-1.5 font-mono" style={{ color: LOOKS[kind].colour }}>
-                {LOOKS[kind].order}
-              </b>
-              {IMPLEMENTATION_NAMES[kind]}
-            </p>
-            {SIZES.map((size, row) => {
-              const steps = data[at]?.[row];
-              return (
-                <Fragment key={size}>
-                  <span className="text-muted">N = {formatCount(size)}</span>
-                  <span className="w-9 text-right font-medium">{steps && formatCount(steps)}</span>
-                  <span
-                    className="h-2 min-w-0.5 rounded-r-xs"
-                    style={{ width: `${(100 * (steps ?? 0)) / most}%`, background: LOOKS[kind].colour }}
-                  />
-                </Fragment>
-              );
-            })}
-          </div>
+      <div className="grid gap-y-1 sm:grid-cols-2 lg:grid-cols-4">
+        {IMPLEMENTATIONS.map((kind) => (
+          <Growth key={kind} kind={kind} />
         ))}
       </div>
     </Panel>

@@ -12,7 +12,6 @@ import { Toolbar } from "@/components/ui/panel";
 import { Segmented } from "@/components/ui/segmented";
 import { FORMS } from "@/lib/schemas/lab";
 import { SCRATCH_PREFIX, type ScratchChoice } from "@/lib/schemas/scratch";
-import { GrowthPanel } from "./growth-panel";
 import { LabView } from "./lab-view";
 
 const EXAMPLES = ["workloads", "searches"] as const;
@@ -100,7 +99,6 @@ export function LabTab({ heading }: TabProps) {
           onSpeed={setSpeed}
           onRestart={() => setRestarts(restarts + 1)}
         />
-        <GrowthPanel />
       </div>
       {isAsking && (
         <ConfirmWrite

@@ -1,5 +1,6 @@
 import type { CSSProperties } from "react";
 import { Loading, ProblemState } from "@/components/ui/query-boundary";
+import { GrowthPanel } from "./growth-panel";
 import { LaneRow } from "./lane-row";
 import { keyName, load } from "./operations";
 import { Searches } from "./searches";
@@ -48,6 +49,7 @@ export function LabView({ isSearches, startsFull, speed, onSpeed, onRestart, ...
           />
         ))}
       </div>
+      <GrowthPanel />
     </>
   );
 }

@@ -32,7 +32,7 @@ function Picture({ view }: { view: Outputs["server"]["topology"] }) {
           The {topology} did not describe itself, so this shows only what each node says. {message}
         </Notice>
       ))}
-      <KeyLocator located={located} hasSlots={slots !== null} />
+      {(slots || shards.length > 1) && <KeyLocator located={located} hasSlots={slots !== null} />}
       {slots && <SlotMap shards={shards} {...slots} marked={located.place?.slot} />}
       <Panel
         title="Nodes"
