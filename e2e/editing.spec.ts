@@ -216,6 +216,8 @@ test("a key is created, edited, renamed and deleted across a cluster", async ({
 
   await action("Delete");
   await button("Delete").click();
+  // An open dialog hides the detail too.
+  await expect(dialog).toBeHidden();
   await expect(detail).toBeHidden();
   expect(asNumber(await redis.run("EXISTS", binaryName))).toBe(0);
   await undo("Deleted the key");

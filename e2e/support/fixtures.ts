@@ -63,8 +63,12 @@ export const test = base.extend<Fixtures>({
   },
 });
 
-export async function expectAccessible(page: Page): Promise<void> {
-  const { violations } = await new AxeBuilder({ page }).analyze();
+/** `narrow` leaves out elements or rules. */
+export async function expectAccessible(page: Page, narrow = (axe: AxeBuilder) => axe): Promise<void> {
+  // Spared: loading axe twice, the second page that it opens for frames, and its report of what passed.
+  const axeSource = (await page.evaluate(() => "axe" in window)) ? ";" : undefined;
+  const axe = new AxeBuilder({ page, axeSource }).setLegacyMode().options({ resultTypes: ["violations"] });
+  const { violations } = await narrow(axe).analyze();
   const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
   expect(serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html.slice(0, 200)}`))).toEqual(
     [],
