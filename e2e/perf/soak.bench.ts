@@ -28,7 +28,10 @@ const USES: Record<string, (page: Page) => Promise<void>> = {
 
 /** Every page in one tab that is never reloaded, ending on the overview. */
 async function tour(page: Page): Promise<void> {
-  const links = page.getByRole("navigation", { name: "Pages" }).getByRole("link");
+  const links = page
+    .getByRole("navigation", { name: "Pages" })
+    .getByRole("link")
+    .filter({ hasNotText: "Hotset" });
   const [overview = "", ...others] = await links.allInnerTexts();
   for (const name of [...others, overview]) {
     await links.filter({ hasText: name }).click();

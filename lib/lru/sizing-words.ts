@@ -2,6 +2,8 @@ import { formatCompact, formatCount, formatPercent, formatSize, plural } from "@
 import { MIN_SIZING_READS, type Sizing, type SizingPoint } from "@/lib/schemas/sizing";
 import { pointAt, WORTHWHILE_GAIN } from "./sizing-curve";
 
+const NEARLY_FULL = 0.9;
+
 const percent = (ratio: number) => formatPercent(ratio, ratio > 0.99 && ratio < 1 ? 1 : 0);
 
 const formatAmount = (unit: Sizing["unit"], size: number) =>
@@ -21,6 +23,8 @@ export const sizeFor = (points: SizingPoint[], ratio: number) =>
 
 function whyNotTheLimit({ hasLimit, pushedOut, usedBytes, size }: NonNullable<Sizing["here"]>): string {
   if (pushedOut > 0) return "Keys are evicted, but too few of the misses come from that to gain one point.";
+  if (hasLimit && usedBytes > NEARLY_FULL * size)
+    return `Nothing was evicted during the recording, but ${formatSize(usedBytes)} of ${formatSize(size)} is in use. At a busier time, memory may be.`;
   return hasLimit
     ? `Nothing was evicted, and ${formatSize(usedBytes)} of ${formatSize(size)} is in use. More memory would not turn a miss into a hit.`
     : "There is no maxmemory, so nothing is evicted. More memory would not turn a miss into a hit.";

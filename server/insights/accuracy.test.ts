@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { MODES, type Mode, type Report } from "@/lib/schemas/traffic";
+import { RedisSortedSetCache } from "@/server/cache/sorted-set-cache";
 import { asFields, asText } from "@/server/redis/reply";
 import { startApp, startRedis } from "@/server/testing/fixtures";
 import { TOPOLOGIES } from "@/server/testing/redis";
@@ -94,6 +95,21 @@ test.each(MODES)("%s mode leaves out Hotset's own look-ups, even of the app's ke
   expect(report.commands).toBe(4);
   expect(report.prefixes).toMatchObject([{ prefix: "user:*", hits: 2, misses: 1, unknown: 0, writes: 1 }]);
   expect(await api.call("metrics.current")).toMatchObject({ hits: 2, misses: 1 });
+});
+
+test("passive mode takes no read of an app's own LRU for a miss, though writes follow some", async () => {
+  const redis = await startRedis();
+  const api = await startApp(redis.url);
+  const cache = new RedisSortedSetCache(redis.database(), { name: "recent:{1}", capacity: 5 });
+  await cache.put("first", "v");
+  const report = await record(api, "passive", async () => {
+    for (let at = 0; at < 60; at++) {
+      await cache.entries();
+      await cache.put(`term ${at}`, "v");
+    }
+  });
+  expect(report.hits + report.unknown).toBe(report.server?.hits);
+  expect([report.misses, report.server?.misses]).toEqual([0, 0]);
 });
 
 test("exact mode cuts both streams at one point while traffic goes on", async () => {

@@ -25,6 +25,8 @@ export function countFill(
     counts.doubleFills++;
     counts.doubleFillMs += ms;
   } else if (recent.belief === READ_UNSURE) {
+    // Adding to a collection that was popped or trimmed is its ordinary use, and no sign that it was empty.
+    if (effect.kind !== "set" && key.sweep > 0) return;
     counts.blindFills++;
     counts.blindFillMs += ms;
   } else {

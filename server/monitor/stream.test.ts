@@ -19,7 +19,9 @@ async function start(options?: Parameters<typeof startRedis>[1]) {
 async function send(redis: TestRedis, commands: (Command | string)[], db = 0) {
   const split = (line: string): Command => [line.split(" ", 1).join(), ...line.split(" ").slice(1)];
   const node = await redis.database(db).ownerOf(Buffer.alloc(0));
-  await node.pipeline(commands.map((command) => (typeof command === "string" ? split(command) : command)));
+  const sent = commands.map((command) => (typeof command === "string" ? split(command) : command));
+  // Redis escapes each byte for the monitor, which on a busy machine outlasts the usual timeout.
+  await node.pipeline(sent, { timeoutMs: 45_000 });
 }
 
 test("arbitrary bytes come back from real Redis as they were sent", async () => {
@@ -189,8 +191,7 @@ test("stops when Redis's output buffer keeps growing", async () => {
   const relay = await startRelay(redis);
   const stream = await watch(await startApp(relay.address));
   relay.choke();
-  // Redis escapes each byte for the monitor, which on a busy machine outlasts the usual timeout.
-  await redis.database().send(Buffer.from("k"), ["SET", "k", Buffer.alloc(10e6, 0)], { timeoutMs: 45_000 });
+  await send(redis, [["SET", "k", Buffer.alloc(10e6, 0)]]);
   await expect
     .poll(async () => {
       await redis.run("SET", "k", Buffer.alloc(100_000, "x"));
