@@ -6,6 +6,8 @@ import { median, report } from "./measure";
 
 const MINUTES = Number(process.env.HOTSET_SOAK_MINUTES ?? 20);
 const STAY_MS = 2000;
+/** A closed socket and an idle HTTP connection are both kept for 5 s. Counting sooner would count the tour's pace. */
+const SETTLE_MS = 7000;
 
 /** What a user does on a page, beyond looking at it. */
 const USES: Record<string, (page: Page) => Promise<void>> = {
@@ -60,6 +62,7 @@ test(`${MINUTES} minutes of pages opening and closing`, async ({ page, context, 
     await sleep(STAY_MS);
     for (const tab of tabs) await tab.close();
     await tour(page);
+    await sleep(SETTLE_MS);
     rounds.push({ ...(await serverCensus(hotset)), ...(await browserCensus()) });
   }
 
@@ -71,5 +74,6 @@ test(`${MINUTES} minutes of pages opening and closing`, async ({ page, context, 
     const [early, late] = [median(values.slice(quarter, 2 * quarter)), median(values.slice(-quarter))];
     report(`${what}, last quarter`, late, "");
     report("  over the second quarter", late / early, "×", { atMost: 1.1 });
+    console.log(`    by tour: ${values.map((value) => Math.round(value)).join(" ")}`);
   }
 });

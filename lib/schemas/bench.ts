@@ -2,7 +2,7 @@ import { z } from "zod";
 import { formatCount } from "@/lib/format";
 import { IMPLEMENTATIONS } from "@/lib/lru/cache";
 
-export const BENCH_KINDS = ["commands", "lru", "roundTrips", "patterns"] as const;
+const BENCH_KINDS = ["commands", "lru", "roundTrips", "patterns"] as const;
 export type BenchKind = (typeof BENCH_KINDS)[number];
 
 /** Less than the scratch keys' TTL, so that none expires under a run. */
