@@ -62,6 +62,13 @@ test("a cluster fails over to the chosen replica, and still shows a node that ha
 
   await expect.poll(firstShard).toMatchObject({ replicas: [{ address: primary.address }] });
   await redis.onEach("CONFIG", "SET", "cluster-node-timeout", 1500);
+  // A node that dies before its new role has spread is remembered as a primary.
+  const asReplica = new RegExp(`:${primary.port}@\\S+ (myself,)?slave`);
+  await expect
+    .poll(async () =>
+      (await redis.onEach("CLUSTER", "NODES")).every((reply) => asReplica.test(asText(reply))),
+    )
+    .toBe(true);
   await primary.kill();
   await expect.poll(firstShard).toMatchObject({
     replicas: [{ address: primary.address, health: "failed", replication: { state: "down" } }],
