@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { HotsetError } from "@/lib/errors";
 import { JobRunner } from "./runner";
 
@@ -38,4 +38,18 @@ test("too many jobs at once are refused with the limit", async () => {
   const jobs = new JobRunner();
   expect(() => Array.from({ length: 25 }, () => jobs.start(untilStopped))).toThrow(/24 jobs are running/);
   await jobs.close();
+});
+
+test("a result is kept for 15 minutes, without a timer of its own", async () => {
+  vi.useFakeTimers({ toFake: ["setTimeout", "setInterval", "Date"] });
+  onTestFinished(() => void vi.useRealTimers());
+  const runner = new JobRunner();
+  const timers = vi.getTimerCount();
+  const { job } = runner.start({ run: async () => {}, progress: () => 0, result: () => "kept" });
+  await runner.ended(job);
+  expect(vi.getTimerCount()).toBe(timers);
+  vi.advanceTimersByTime(14 * 60_000);
+  expect(runner.get(job).result).toBe("kept");
+  vi.advanceTimersByTime(2 * 60_000);
+  expect(() => runner.get(job)).toThrow("no such job");
 });

@@ -6,8 +6,12 @@ import type { JobState, JobStatus } from "@/lib/schemas/job";
 const MAX_RUNNING_JOBS = 24;
 const MAX_FINISHED_JOBS = 48;
 const KEEP_FINISHED_MS = 15 * 60_000;
+const SWEEP_EVERY_MS = 30_000;
 /** How long a stop waits for the work to clean up after itself. */
 const STOP_WAIT_MS = 5000;
+
+/** A timer or promise made for each result would keep the request that began the job alive, with its socket. */
+const ENDED = Promise.resolve();
 
 export interface Work<Result> {
   /** Does the work, and ends soon after `signal` aborts, by returning or by throwing. */
@@ -29,16 +33,17 @@ interface Job {
   status(): JobStatus;
   stop(): void;
   ended: Promise<void>;
-  forget?: NodeJS.Timeout;
+  forgetAtMs?: number;
   onlyFeedsPage?: boolean;
 }
 
 /** Long work with progress, a stop, and a result that outlives the request that began it. */
 export class JobRunner {
   private readonly jobs = new Map<string, Job>();
+  private readonly sweeping = setInterval(() => this.sweep(), SWEEP_EVERY_MS).unref();
 
   start<Result>(work: Work<Result>, { signal, abandonAfterMs }: JobOptions = {}): { job: string } {
-    if ([...this.jobs.values()].filter((job) => !job.forget).length >= MAX_RUNNING_JOBS) {
+    if ([...this.jobs.values()].filter((job) => !job.forgetAtMs).length >= MAX_RUNNING_JOBS) {
       throw new HotsetError("limit", `${MAX_RUNNING_JOBS} jobs are running already. Stop one, or wait.`);
     }
     const id = randomUUID();
@@ -94,6 +99,7 @@ export class JobRunner {
   }
 
   async close(): Promise<void> {
+    clearInterval(this.sweeping);
     await Promise.allSettled([...this.jobs.keys()].map((id) => this.stop(id)));
   }
 
@@ -109,14 +115,18 @@ export class JobRunner {
 
   /** Keeps the last status alone, so that the work's own memory is freed. */
   private finish(id: string, last: JobStatus, onlyFeedsPage: boolean): void {
-    const forget = setTimeout(() => this.jobs.delete(id), KEEP_FINISHED_MS).unref();
+    const forgetAtMs = Date.now() + KEEP_FINISHED_MS;
     this.jobs.delete(id);
-    this.jobs.set(id, { status: () => last, stop() {}, ended: Promise.resolve(), forget, onlyFeedsPage });
+    this.jobs.set(id, { status: () => last, stop() {}, ended: ENDED, forgetAtMs, onlyFeedsPage });
     // Counted apart, so that browsing folders cannot push out the result of a long analysis.
-    const finished = [...this.jobs].filter(([, job]) => job.forget && job.onlyFeedsPage === onlyFeedsPage);
-    for (const [oldId, old] of finished.slice(0, -MAX_FINISHED_JOBS)) {
-      clearTimeout(old.forget);
-      this.jobs.delete(oldId);
-    }
+    const finished = [...this.jobs].filter(
+      ([, job]) => job.forgetAtMs && job.onlyFeedsPage === onlyFeedsPage,
+    );
+    for (const [oldId] of finished.slice(0, -MAX_FINISHED_JOBS)) this.jobs.delete(oldId);
+  }
+
+  private sweep(): void {
+    for (const [id, { forgetAtMs }] of this.jobs)
+      if (forgetAtMs && forgetAtMs <= Date.now()) this.jobs.delete(id);
   }
 }
