@@ -8,8 +8,6 @@ import { Benchmarks } from "@/server/features/benchmarks/benchmarks";
 import { Consoles } from "@/server/features/console/consoles";
 import type { Demo } from "@/server/features/demo/demo";
 import { Traces } from "@/server/features/insights/sizing/traces";
-import { Reports } from "@/server/features/insights/traffic/reports";
-import { RunningRecordings } from "@/server/features/insights/traffic/running-recordings";
 import { UndoStore } from "@/server/features/keys/edit/undo";
 import { Transfers } from "@/server/features/keys/import-export/transfers";
 import { Labs } from "@/server/features/lru/labs";
@@ -21,6 +19,8 @@ import { Registry } from "@/server/runtime/connections/registry";
 import { removeDrafts } from "@/server/runtime/data-directory/replace-file";
 import { atOnce } from "@/server/runtime/jobs/at-once";
 import { JobRunner } from "@/server/runtime/jobs/runner";
+import { RunningRecordings } from "./features/insights/recording/running-recordings";
+import { Reports } from "./features/insights/report/reports";
 
 /** Uploaded ones. Each takes tens of megabytes, and a share of the main thread. */
 const MAX_CAPTURES_AT_ONCE = 4;

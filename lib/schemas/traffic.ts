@@ -35,17 +35,55 @@ export const FINDING_KINDS = [
   "keys-command",
   "no-prefix",
   "secrets",
+  "unique-keys",
+  "name-mismatch",
+  "long-ttl",
+  "version-change",
+  "mass-delete",
+  "uncached-null",
+  "scan-pollution",
+  "eviction-policy",
+  "writes-refused",
 ] as const;
 export type FindingKind = (typeof FINDING_KINDS)[number];
 
 export const SEVERITIES = ["high", "medium", "low"] as const;
+
+/** What a key family is for. "counter" includes rate limiters, and "check" is an existence check such as a deny list. */
+export const ROLES = ["cache", "session", "queue", "lock", "counter", "check", "data", "unknown"] as const;
+export type Role = (typeof ROLES)[number];
 
 const count = z.number();
 const keySchema = z.object({ key: bytesSchema, db: z.number() });
 const familySchema = z.object({ prefix: z.string(), glob: z.string().nullable(), db: z.number() });
 const readsSchema = z.object({ hits: count, misses: count, unknown: count });
 
-/** Users' text stands only in `subjects`, so the other fields can be shown as they are. */
+/** A real key, or a field of one. `mark` is the range of bytes to point at, in the field if there is one. */
+const exampleNameSchema = keySchema.extend({
+  field: bytesSchema.optional(),
+  mark: z.tuple([count, count]).optional(),
+  /** Such as "Read" or "Written". */
+  label: z.string().optional(),
+});
+/** With a `twin`, the two names are shown side by side. */
+const exampleSchema = exampleNameSchema.extend({
+  twin: exampleNameSchema.optional(),
+  detail: z.string().optional(),
+});
+
+/** A client that is to blame. `name` is empty where it has none, and `atMs` counts from the start of the recording. */
+const culpritSchema = z.object({
+  address: z.string(),
+  name: z.string(),
+  atMs: z.number().nullable(),
+  detail: z.string(),
+});
+
+/*
+ * Reports of the first release lack the optional fields below.
+ */
+
+/** Users' text stands only in `subjects`, `examples` and `clients`, so the other fields can be shown as they are. */
 const findingSchema = z.object({
   kind: z.enum(FINDING_KINDS),
   severity: z.enum(SEVERITIES),
@@ -58,22 +96,46 @@ const findingSchema = z.object({
   subjects: z.array(z.object({ about: z.union([familySchema, keySchema]), detail: z.string() })),
   /** Subjects beyond those listed. */
   more: count,
+  examples: z.array(exampleSchema).optional(),
+  clients: z.array(culpritSchema).optional(),
 });
 
 const prefixSchema = z.object({
   ...familySchema.shape,
   /** Those of a family of tagged Laravel cache entries. */
   tags: z.array(z.string()).optional(),
+  role: z
+    .object({
+      name: z.enum(ROLES),
+      /** Why Hotset thinks so, in a sentence. */
+      evidence: z.string(),
+      /** Such as "BullMQ", where its names or values are known. */
+      library: z.string().nullable(),
+      /** What Hotset took it for, where the user has corrected that. */
+      correctedFrom: z.enum(ROLES).nullable(),
+    })
+    .optional(),
+  /** As Redis counts them. */
   ...readsSchema.shape,
+  /** As the app sees them. Only a cache family has this. */
+  app: readsSchema
+    .extend({
+      /** Hits to Redis and misses to the app: those followed by the same fill, and absent hash fields that were then set. */
+      refills: count,
+      absentFields: count,
+    })
+    .optional(),
   writes: count,
   causes: z.record(z.enum(CAUSES), count),
+  /** The likely story of the `cold` misses, as shares that add up to 1. Null where the server's counters are unknown. */
+  goneBefore: z.object({ evicted: count, expired: count, neverStored: count }).nullable().optional(),
   /** The median of the TTLs that were set, or else the mean time left on stored keys. */
   ttlMs: z.number().nullable(),
   /** Most of its keys have no TTL. */
   isPersistent: z.boolean(),
   /** The mean size of a key. */
   bytes: z.number().nullable(),
-  /** The mean time from a miss to the write that filled it, and the sum of those times. */
+  /** The mean time from a miss to the write that filled it, and the sum of those times. Without the mean, the sum is unknown. */
   fillMs: z.number().nullable(),
   lostMs: z.number(),
   mostMissed: z.array(keySchema.extend({ misses: count })),
@@ -90,6 +152,8 @@ export const reportSchema = z.object({
   /** "scan" is what remains without MONITOR. */
   method: z.enum([...MODES, "capture", "scan"]),
   fileName: z.string().nullable(),
+  /** The connection that was recorded. The address holds no secret. */
+  source: z.object({ name: z.string(), address: z.string() }).optional(),
   /** Still running, stopped early, or with a gap. */
   partial: z.boolean(),
   /** Those of applications. */
@@ -97,6 +161,14 @@ export const reportSchema = z.object({
   ...readsSchema.shape,
   writes: count,
   lostMs: z.number(),
+  /** The reads of the cache families, as the app sees them. Null where no traffic was recorded. */
+  cache: readsSchema
+    .extend({
+      /** Misses for which Hotset can name no cause. */
+      unexplained: count,
+    })
+    .nullable()
+    .optional(),
   /** Of `misses`, those that only the server's counter showed. */
   allottedMisses: count,
   /** The growth of the server's own counters over the same time, less Hotset's share. */
@@ -116,6 +188,8 @@ export const reportSchema = z.object({
 export type Report = z.infer<typeof reportSchema>;
 export type Finding = z.infer<typeof findingSchema>;
 export type Subject = Finding["subjects"][number];
+export type Example = z.infer<typeof exampleSchema>;
+export type Culprit = z.infer<typeof culpritSchema>;
 export type FamilyTraffic = z.infer<typeof prefixSchema>;
 export type Reads = z.infer<typeof readsSchema>;
 

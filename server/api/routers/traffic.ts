@@ -3,7 +3,7 @@ import { DEFAULT_RECORD_SECONDS, MAX_RECORD_SECONDS, MODES } from "@/lib/schemas
 import { connectionCall, readCall, router } from "@/server/api/trpc";
 import { requireWritable } from "@/server/api/write-guard";
 import { flagsFor } from "@/server/engines/key-events/flags";
-import { EXACT_EVENTS, Recording } from "@/server/features/insights/traffic/recording";
+import { EXACT_EVENTS, Recording } from "@/server/features/insights/recording/recording";
 import { laravelScopes } from "@/server/features/laravel/naming";
 
 const recordSchema = z.object({

@@ -3,7 +3,7 @@ import { parseOrExplain } from "@/lib/schemas/explain";
 import { MAX_CAPTURE_FILE_BYTES } from "@/lib/schemas/monitor";
 import { queryOf } from "@/server/api/query";
 import type { Route } from "@/server/api/route";
-import { analyseCapture } from "@/server/features/insights/traffic/capture";
+import { analyseCapture } from "@/server/features/insights/recording/capture";
 
 const querySchema = z.object({
   connection: z.string().optional(),

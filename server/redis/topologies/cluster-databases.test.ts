@@ -5,7 +5,7 @@ import { sumOf } from "@/lib/sum";
 import type { SearchPage } from "@/server/engines/scanning/search";
 import { sampleBySlot } from "@/server/engines/scanning/slot-sample";
 import { openTab } from "@/server/features/console/fixtures/console";
-import { record } from "@/server/features/insights/traffic/fixtures/workload";
+import { record } from "@/server/features/insights/recording/fixtures/workload";
 import { upload } from "@/server/features/keys/import-export/fixtures/helpers";
 import { watch } from "@/server/features/monitor/fixtures/watch";
 import { asArray, asText, type Command } from "@/server/redis/reply";

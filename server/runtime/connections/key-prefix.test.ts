@@ -9,7 +9,7 @@ import type { SlowGroup } from "@/lib/schemas/server";
 import type { SearchPage } from "@/server/engines/scanning/search";
 import { consoleOf } from "@/server/features/console/fixtures/console";
 import { MemoryAnalysis } from "@/server/features/insights/memory/analysis";
-import { record } from "@/server/features/insights/traffic/fixtures/workload";
+import { record } from "@/server/features/insights/recording/fixtures/workload";
 import { exportAll, flush, snapshot, upload } from "@/server/features/keys/import-export/fixtures/helpers";
 import { allKeys, loadRecorded, RECORDED } from "@/server/features/laravel/fixtures/recorded";
 import { watch } from "@/server/features/monitor/fixtures/watch";

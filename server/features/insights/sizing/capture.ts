@@ -4,8 +4,8 @@ import { stringKeyBytes } from "@/lib/lru/redis-memory";
 import type { SizingModel } from "@/lib/lru/sizing-model";
 import { replayCapture } from "@/server/engines/command-feed/replay";
 import type { ByteSource } from "@/server/engines/uploads/text-stream";
-import { lookUpRule } from "@/server/features/insights/traffic/commands";
-import { Effect, KEEP_TTL } from "@/server/features/insights/traffic/effects";
+import { Effect, KEEP_TTL } from "@/server/features/insights/commands/effects";
+import { lookUpRule } from "@/server/features/insights/commands/look-ups";
 import type { MonitorCommand } from "@/server/redis/resp/monitor-command";
 
 /** A capture is often cut in its last line, or has a remark pasted in. More damage would skew the curve. */

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { BUCKET_BYTES, stringKeyBytes, TTL_BYTES } from "@/lib/lru/redis-memory";
-import { readServerMemory } from "@/server/features/insights/traffic/server-memory";
+import { readServerMemory } from "@/server/features/insights/recording/server-memory";
 import { parseInfo } from "@/server/redis/info";
 import { asNumber, asText } from "@/server/redis/reply";
 import { startRedis } from "@/server/testing/fixtures";

@@ -1,0 +1,265 @@
+import { randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import { HotsetError, hasCode, toProblem } from "@/lib/errors";
+import { UNCHECKED } from "@/lib/insights/words";
+import type { ScopeOf } from "@/lib/key-families/scoped-families";
+import { MEMORY_COMMANDS } from "@/lib/schemas/memory";
+import type { Mode, Report } from "@/lib/schemas/traffic";
+import { type Subscription, subscribeToCommands } from "@/server/engines/command-feed/feed";
+import type { KeyEvents } from "@/server/engines/key-events/key-events";
+import { isPaced } from "@/server/engines/scanning/scan-pace";
+import type { MissSample } from "@/server/features/insights/facts/timeline";
+import { Pipeline } from "@/server/features/insights/pipeline";
+import { buildReport } from "@/server/features/insights/report/build-report";
+import type { Database } from "@/server/redis/database";
+import type { RedisNode } from "@/server/redis/node";
+import { readingTouches } from "@/server/redis/reading-touches";
+import type { Connection } from "@/server/runtime/connections/connection";
+import type { Work } from "@/server/runtime/jobs/runner";
+import { Checks } from "./checks";
+import { Counters } from "./counters";
+import { Databases } from "./databases";
+import { LiveListener } from "./live-listener";
+import { Notes } from "./notes";
+import { SCAN_BUDGET_MS, scanStoredKeys, withScanBudget } from "./scan-stored-keys";
+import { StoredKeys } from "./stored-keys";
+
+export const EXACT_EVENTS = ["keymiss", "expired", "evicted", "del"] as const;
+/** The wait for a stream to catch up. A stop has less patience, since the job runner waits for it. */
+const CATCH_UP_MS = 20_000;
+const CATCH_UP_AFTER_STOP_MS = 3500;
+
+const COUNTERS_EVERY_MS = 250;
+const REPORT_EVERY_MS = 500;
+/** Without MONITOR only the server's counters are watched, which needs less time. */
+const MAX_SCAN_ONLY_SECONDS = 10;
+
+export interface RecordingOptions {
+  mode: Mode;
+  seconds: number;
+  /** Also searches some stored values for secrets, though that makes them recently used. */
+  readValues: boolean;
+  keyEvents: KeyEvents;
+  /** How the application itself spells its keys, where that can be learnt. It must not fail. */
+  findScopes(): Promise<ScopeOf | undefined>;
+  save(report: Report): Promise<void>;
+}
+
+/** One analysis of a live deployment, over all its databases: scan, listen, and report. */
+export class Recording implements Work<Report> {
+  private readonly id = randomUUID();
+  private readonly counter: Pipeline;
+  private readonly live: LiveListener;
+  private readonly storedKeys: StoredKeys;
+  private readonly notes = new Notes();
+  private readonly listening = new AbortController();
+  private nodes: RedisNode[] = [];
+  private readonly databases: Databases;
+  private readonly missSamples: MissSample[] = [];
+  private feed: Subscription | undefined;
+  private checks: Checks | undefined;
+  private before: Counters | null = null;
+  private after: Counters | null = null;
+  private startedAtMs = 0;
+  private endMs: number | undefined;
+  private latest: { report: Report; staleAtMs: number } | undefined;
+
+  private constructor(
+    private readonly connection: Connection,
+    private readonly database: Database,
+    private readonly options: RecordingOptions,
+  ) {
+    this.counter = new Pipeline(options.mode === "exact");
+    this.counter.prefix = database.prefix;
+    this.databases = new Databases(database, this.notes);
+    this.counter.listing.isUnlisted = this.databases.isUnlisted;
+    this.live = new LiveListener(database, this.counter, this.notes);
+    this.storedKeys = new StoredKeys(this.counter, this.live.clockMs);
+  }
+
+  /** Resolves once commands are being counted. The caller then runs it, or else closes it. */
+  static async start(connection: Connection, database: Database, options: RecordingOptions) {
+    const recording = new Recording(connection, database, options);
+    try {
+      await recording.prepare();
+      return recording;
+    } catch (error) {
+      recording.close();
+      throw error;
+    }
+  }
+
+  close(): void {
+    this.listening.abort();
+  }
+
+  async run(signal: AbortSignal): Promise<void> {
+    const watching = new AbortController();
+    const until = AbortSignal.any([signal, watching.signal]);
+    const watched = this.watch(until);
+    try {
+      const timeUp = sleep(this.durationMs, undefined, { signal: until }).catch(() => {});
+      const end = await Promise.race([timeUp, this.feed?.ended ?? timeUp]);
+      watching.abort();
+      if (end) this.notes.gap(end.message);
+      else if (signal.aborted) this.notes.gap("The recording was stopped early.");
+      const endMs = this.live.clockMs();
+      const patienceMs = signal.aborted ? CATCH_UP_AFTER_STOP_MS : CATCH_UP_MS;
+      const [after, isHeardOut] = await Promise.all([
+        Counters.read(this.nodes),
+        this.feed && !end && this.live.count(false, this.feed, patienceMs),
+        watched,
+      ]);
+      this.setCounters(after);
+      // The last reads may have been heard only now.
+      if (isHeardOut) await this.checks?.ask(this.database);
+      this.counter.keyspace.review(endMs);
+      this.endMs = endMs;
+    } finally {
+      this.close();
+    }
+    const report = this.report();
+    await this.options.save(report).catch((error) => {
+      report.notes.push(`This report was not saved. ${toProblem(error).message}`);
+    });
+    this.latest = { report, staleAtMs: Number.POSITIVE_INFINITY };
+  }
+
+  progress(): number {
+    return Math.min(0.99, ((this.endMs ?? this.live.clockMs()) - this.counter.startMs) / this.durationMs);
+  }
+
+  result(): Report {
+    const nowMs = this.live.clockMs();
+    if (!this.latest || nowMs >= this.latest.staleAtMs) {
+      const report = this.report();
+      // A slow summary must not take the time that the stream needs.
+      this.latest = {
+        report,
+        staleAtMs: nowMs + Math.max(REPORT_EVERY_MS, 20 * (this.live.clockMs() - nowMs)),
+      };
+    }
+    return this.latest.report;
+  }
+
+  private get durationMs(): number {
+    return 1000 * (this.feed ? this.options.seconds : Math.min(MAX_SCAN_ONLY_SECONDS, this.options.seconds));
+  }
+
+  private async prepare(): Promise<void> {
+    const { connection, database, notes, live, options } = this;
+    const signal = AbortSignal.any([this.listening.signal, connection.closed]);
+    // Side by side, so that a frozen server is not waited for twice.
+    const naming = options.findScopes();
+    const unavailable = await connection.unavailable();
+    this.nodes = await database.nodes();
+    await this.databases.refresh();
+    this.counter.families.groups.scopeOf = await naming;
+
+    // Before MONITOR, which would copy each probe into a buffer that counts against maxmemory. A TTL may
+    // therefore change before the stream begins, so a measured one only ever raises a doubt.
+    const cannotMeasure = MEMORY_COMMANDS.map((command) => unavailable[command]).find(Boolean);
+    if (cannotMeasure) notes.add(`Sizes and TTLs of stored keys ${UNCHECKED}. ${cannotMeasure}`);
+    else {
+      const touching = this.nodes.map(({ role, server }) => role === "primary" && readingTouches(server));
+      const isHarmless = !(await Promise.all(touching)).includes(true);
+      const how = { paced: isPaced(connection), isHarmless, readValues: options.readValues, signal };
+      await scanStoredKeys(this.storedKeys, this.counter.listing, this.databases.list, notes, how);
+    }
+
+    const noMonitor = unavailable.MONITOR ?? (await this.listen(signal));
+    if (noMonitor && cannotMeasure)
+      throw new HotsetError("unsupported", `There is nothing to analyse. ${noMonitor} ${cannotMeasure}`);
+    if (noMonitor) notes.add(`No traffic was recorded, so these are the findings of a scan. ${noMonitor}`);
+    if (this.feed) {
+      const { counter } = this;
+      this.checks = new Checks(counter, this.storedKeys, live, this.feed, this.databases);
+      counter.unsureReads.isOn = !counter.isExact && !unavailable["MEMORY USAGE"];
+      if (!(await this.checks.sweep(isPaced(connection), signal, withScanBudget(signal), CATCH_UP_MS))) {
+        const cost = counter.isExact
+          ? "the cause of some misses is unknown"
+          : "some reads may be unknown. The Exact method does not need the list of keys";
+        notes.add(`Not every key could be listed, so ${cost}.`);
+      }
+      counter.sizing.begin((await Counters.read(this.nodes))?.memory ?? null);
+    }
+    this.counter.startMs = live.clockMs();
+    [this.before] = await Promise.all([
+      Counters.read(this.nodes),
+      this.feed && live.count(true, this.feed, CATCH_UP_MS),
+    ]);
+    this.startedAtMs = Math.round(Date.now() - (live.clockMs() - this.counter.startMs));
+    if (!this.before)
+      notes.add(`Without INFO, evictions, the memory limit and the server's own counters ${UNCHECKED}.`);
+    for (const note of this.before?.notes ?? []) notes.add(note);
+    if (!this.feed && !this.before?.countCommands)
+      notes.add(`The server does not count its commands, so the use of KEYS ${UNCHECKED}.`);
+  }
+
+  /** Gives the reason where MONITOR is refused. */
+  private async listen(signal: AbortSignal): Promise<string | undefined> {
+    const { live, options } = this;
+    try {
+      const seconds = options.seconds + (SCAN_BUDGET_MS + 3 * CATCH_UP_MS) / 1000;
+      this.feed = await subscribeToCommands(this.database, live, { seconds, replicas: true, signal });
+    } catch (error) {
+      if (hasCode(error, "forbidden", "unsupported")) return error.message;
+      throw error;
+    }
+    if (options.mode === "exact") {
+      await options.keyEvents.listen(this.connection, {
+        events: EXACT_EVENTS,
+        confirm: true,
+        signal,
+        onEvent: (event) => live.onKeyEvent(event),
+        onGap: (reason) => live.onLostEvents(reason),
+        onEnd: ({ message }) => live.onLostEvents(message),
+      });
+    }
+    return undefined;
+  }
+
+  /** Keeps the counters fresh, and in passive mode checks what the commands do not show. */
+  private async watch(signal: AbortSignal): Promise<void> {
+    const { counter, notes } = this;
+    const checks = counter.isExact ? undefined : this.checks;
+    const isLosingKeys = () => {
+      const growth = this.before && this.after?.since(this.before);
+      if (!growth || growth.evicted > 0 || notes.hasGap) return true;
+      // Even where every key was measured, a TTL may have been set just before MONITOR began.
+      const hasUnseenTtls = !counter.listing.knowsTtls || growth.misses > counter.families.possibleMisses();
+      return growth.expired > 0 && hasUnseenTtls;
+    };
+    this.after = this.before;
+    const checking = [checks?.keepSweeping(isLosingKeys, signal), checks?.keepAsking(this.database, signal)];
+    while (!signal.aborted) {
+      this.setCounters(await Counters.read(this.nodes));
+      await sleep(COUNTERS_EVERY_MS, undefined, { signal }).catch(() => {});
+    }
+    await Promise.all(checking);
+  }
+
+  private setCounters(counters: Counters | null): void {
+    this.after = counters;
+    const growth = this.before && counters?.since(this.before);
+    if (growth)
+      this.missSamples.push({ atMs: this.live.clockMs() - this.counter.startMs, misses: growth.misses });
+  }
+
+  private report(): Report {
+    const { counter, before, after, notes } = this;
+    return buildReport(counter, {
+      id: this.id,
+      startedAtMs: this.startedAtMs,
+      durationMs: (this.endMs ?? this.live.clockMs()) - counter.startMs,
+      method: this.feed ? this.options.mode : "scan",
+      fileName: null,
+      partial: this.endMs === undefined || notes.hasGap,
+      notes: notes.list(),
+      growth: before && after?.since(before),
+      missSamples: this.missSamples,
+      memory: (after ?? before)?.memory,
+      biggest: this.storedKeys.biggest,
+    });
+  }
+}
