@@ -17,6 +17,10 @@ if (at >= 0) {
 }
 
 ensurePackages();
-run("npm", ["run", "build"]);
-await ensureChromium();
+// The suite of apps needs no pages. Its full name is given, since a folder above the checkout may match too.
+if (/^apps(\.bench(\.ts)?)?$/.test(args.join(" "))) args[0] = "apps.bench";
+else {
+  run("npm", ["run", "build"]);
+  await ensureChromium();
+}
 run("npx", ["playwright", "test", "--config", "e2e/perf/playwright.config.ts", ...args]);

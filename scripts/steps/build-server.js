@@ -5,9 +5,9 @@ import { LISTS, saveNotices } from "../notices/notices.js";
 import { inRoot, root } from "./run.js";
 
 /** Each `*.worker.ts` becomes a bundle of its own in dist/workers. */
-function workerEntries() {
+export function workerEntries() {
   return readdirSync(inRoot("server"), { recursive: true, encoding: "utf8" })
-    .filter((path) => path.endsWith(".worker.ts"))
+    .filter((path) => path.endsWith(".worker.ts") && !path.includes("node_modules"))
     .map((path) => ({ in: join("server", path), out: join("workers", basename(path, ".worker.ts")) }));
 }
 
