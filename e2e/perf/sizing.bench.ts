@@ -1,19 +1,15 @@
-import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import { expect } from "@playwright/test";
-import { pointAt } from "@/lib/lru/sizing-curve";
 import { SizingModel } from "@/lib/lru/sizing-model";
 import { seededRandom, skewedRank } from "@/lib/random";
-import type { JobStatus } from "@/lib/schemas/job";
-import type { Sizing, TraceResult } from "@/lib/schemas/sizing";
+import type { TraceResult } from "@/lib/schemas/sizing";
 import { test } from "../support/fixtures";
 import type { HotsetProcess } from "../support/hotset-process";
 import { memoryMb, report, timeMs } from "./measure";
-
-const FOLDER = process.env.HOTSET_TRACES ?? "";
+import { needTraces, readTrace, TRACES_FOLDER } from "./traces";
 
 interface Exact {
   requests: number;
@@ -21,23 +17,10 @@ interface Exact {
   lruHits: Record<string, number>;
 }
 
-function needTraces(): void {
-  if (!FOLDER)
-    console.log(
-      "  Skipped: it needs `npm run bench -- --traces DIR`. See docs/internals/insights-method.md.",
-    );
-  test.skip(!FOLDER);
-}
-
 const exactResults = (): Record<string, Exact> =>
-  JSON.parse(readFileSync(join(FOLDER, "exact-lru.json"), "utf8"));
+  JSON.parse(readFileSync(join(TRACES_FOLDER, "exact-lru.json"), "utf8"));
 
-function keysOf(name: string): string[] {
-  const data = execFileSync("xz", ["-dc", join(FOLDER, `${name}.trace.xz`)], { maxBuffer: 2 ** 30 });
-  return Array.from({ length: data.length / 4 }, (_, at) => `item:${data.readUInt32BE(4 * at)}`);
-}
-
-const fileOf = (name: string) => Buffer.from(keysOf(name).join("\n"));
+const fileOf = (name: string) => Buffer.from(Array.from(readTrace(name), (id) => `item:${id}`).join("\n"));
 
 async function upload(hotset: HotsetProcess, body: BodyInit, query: string): Promise<TraceResult> {
   const response = await hotset.api.fetch(`/api/traces?${query}`, { method: "POST", body });
@@ -105,56 +88,4 @@ test("the model alone", async () => {
   });
   expect(model.result().sampleRate).toBeLessThan(1);
   report("reads, writes with TTLs, and deletes", ids.length / (ms / 1000), "a second", { atLeast: 400_000 });
-});
-
-const REPLAY_SECONDS = 60;
-const MEMORY_BYTES = 6 * 2 ** 20;
-const contentOf = (key: string) => "x".repeat(200 + 150 * (Number(key.slice(5)) % 12));
-
-test("half and double the memory, against real Redis", async ({ startRedis, startHotset }) => {
-  needTraces();
-  const keys = keysOf("web07");
-  const caches = await Promise.all(
-    [0.5, 1, 2].map(async (factor) => ({
-      factor,
-      hits: 0,
-      redis: await startRedis("single", {
-        config: [`maxmemory ${factor * MEMORY_BYTES}`, "maxmemory-policy allkeys-lru"],
-      }),
-    })),
-  );
-  const hotset = await startHotset([caches[1]?.redis.url ?? ""]);
-
-  /** Redis's LRU clock ticks once a second, so a replay at full speed would measure something else. */
-  async function recordReplay(label: string, part: string[], withGoal = true) {
-    const { job } = await hotset.api.call<{ job: string }>("traffic.record", {
-      mode: "passive",
-      seconds: 300,
-    });
-    for (const cache of caches) cache.hits = 0;
-    const startedAt = performance.now();
-    for (const [at, key] of part.entries()) {
-      const earlyMs = startedAt + (at * REPLAY_SECONDS * 1000) / keys.length - performance.now();
-      if (earlyMs > 2) await sleep(earlyMs);
-      await Promise.all(
-        caches.map(async (cache) => {
-          if ((await cache.redis.run("GET", key)) === null) await cache.redis.run("SET", key, contentOf(key));
-          else cache.hits++;
-        }),
-      );
-    }
-    const { result } = await hotset.api.call<JobStatus<{ sizing: Sizing }>>("jobs.stop", { id: job });
-    expect(result?.sizing.here?.size).toBe(MEMORY_BYTES);
-    for (const { factor, hits } of caches.filter((cache) => cache.factor !== 1)) {
-      const predicted = 100 * pointAt(result?.sizing.points ?? [], factor * MEMORY_BYTES).hitRatio;
-      const real = (100 * hits) / part.length;
-      const what = `${label}, ${factor}× memory: ${predicted.toFixed(1)}% for a real ${real.toFixed(1)}%`;
-      report(what, Math.abs(predicted - real), "points off", withGoal ? { atMost: 2 } : undefined);
-    }
-  }
-
-  const [warmAt, shortAt] = [0.45, 0.92].map((share) => Math.round(share * keys.length));
-  await recordReplay("From empty", keys.slice(0, warmAt));
-  await recordReplay("Warm", keys.slice(warmAt, shortAt));
-  await recordReplay("Warm, 5 s only", keys.slice(shortAt), false);
 });
