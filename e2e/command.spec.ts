@@ -14,7 +14,7 @@ test("with nothing to connect to, the demo starts and its charts move", async ({
   const line = page.getByRole("region", { name: "Hits and misses" }).locator(".recharts-area-curve").first();
   const drawn = await line.getAttribute("d");
   await expect(line).not.toHaveAttribute("d", drawn ?? "");
-  await expect(page.getByRole("region", { name: "Deployment" })).toContainText("allkeys-lru");
+  await expect(page.getByRole("region", { name: "Deployment" })).toContainText("volatile-lru");
   await expect(page.getByRole("region", { name: "Evictions", exact: true })).toContainText(
     /[1-9][\d.K]* evicted/,
   );

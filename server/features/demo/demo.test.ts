@@ -47,6 +47,11 @@ test("the shop starts under the target, and its switches bring it over", async (
   for (const list of ["entries", "limiters", "locks", "sessions", "queues"])
     expect(await app.call(`laravel.${list}`), list).toHaveProperty("rows.0");
 
+  // The worker keeps up with the orders.
+  const read = (key: string) => app.call<{ type: string; value?: string }>("keys.read", { key });
+  expect(Number((await read("jobs:{emails}:last-id")).value)).toBeGreaterThan(1);
+  expect(await read("jobs:{emails}:job:1")).toMatchObject({ type: "none" });
+
   const other = app.services.registry.addTemporary({ ...demo.profile, name: "other" }, "command").id;
   await expect(app.call("demo.fix", { connection: other, faults: [] })).rejects.toThrow("not the demo");
   app.services.settings.readOnly = true;

@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { seededRandom } from "@/lib/random";
 import type { Profile, Target, Topology } from "@/lib/schemas/connection";
@@ -6,6 +7,7 @@ import { Database } from "@/server/redis/database";
 import { Ledgers } from "@/server/redis/ledger";
 import { openDeployment } from "@/server/redis/open-deployment";
 import { ThrowawayRedis } from "@/server/runtime/throwaway-redis/throwaway-redis";
+import { runEmailWorker } from "./emails";
 import { DEBUG_KEYS } from "./faults";
 import { fillShop } from "./first-keys";
 import { PORTAL } from "./portal/laravel-client";
@@ -66,14 +68,17 @@ export interface Demo {
 /** Real throwaway Redis, with a simulated shop as its client. */
 export async function startDemo(binary: string, topology: Topology): Promise<Demo> {
   const throwaway = await ThrowawayRedis.start(binary, topology, {
-    config: [`maxmemory ${lowMemory(topology)}`, "maxmemory-policy allkeys-lru"],
+    // Only keys with a TTL are evicted, which keeps the queues' jobs safe.
+    config: [`maxmemory ${lowMemory(topology)}`, "maxmemory-policy volatile-lru"],
   });
   const closing = new AbortController();
+  // Every connection and sleeping worker listens, which is more than the ten at which Node warns of a leak.
+  setMaxListeners(32, closing.signal);
   const stop = () => {
     closing.abort();
     return throwaway.stop();
   };
-  const shop: ShopState = { faults: new Set(faultSchema.options), homeBuiltAtMs: 0 };
+  const shop: ShopState = { faults: new Set(faultSchema.options), homeBuiltAtMs: 0, loggedRequests: 0 };
   const workers: ShopClient[] = [];
   try {
     const open = (name: string) => connect(throwaway.target, name, shop, closing.signal);
@@ -86,6 +91,7 @@ export async function startDemo(binary: string, topology: Topology): Promise<Dem
       portal ??= await openPortal(await open("portal-web"), closing.signal);
       void work(redis, portal, worker, closing.signal);
     }
+    void runEmailWorker(await open("shop-email-worker"), closing.signal);
   } catch (error) {
     await stop();
     throw error;

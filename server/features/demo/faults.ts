@@ -1,12 +1,13 @@
-import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Random, randomInt } from "@/lib/random";
-import { categoryPage, preferences } from "./catalogue";
+import { categoryPage, digest, preferences } from "./catalogue";
 import type { ShopClient } from "./shop-client";
 
 // The parts of the shop that are wrong on purpose, each beside its fix.
 
 export const DEBUG_KEYS = "debug:request:";
+/** Redis cannot evict them, so without a bound a demo left running would refuse writes. */
+const MAX_DEBUG_KEYS = 8000;
 const SHIPPING_ZONES = 240;
 const HOME_FRESH_SECONDS = 4;
 const HOME_BUILD_MS = 250;
@@ -48,7 +49,8 @@ export async function loadSettings(redis: ShopClient): Promise<void> {
 export async function logRequest(redis: ShopClient, userId: number, path: string): Promise<void> {
   if (!redis.has("unread-keys")) return;
   const record = JSON.stringify({ userId, path, at: new Date().toISOString() });
-  await redis.run("SET", DEBUG_KEYS + randomUUID(), record);
+  const id = digest(`request ${redis.shop.loggedRequests++ % MAX_DEBUG_KEYS}`);
+  await redis.run("SET", DEBUG_KEYS + id, record);
 }
 
 export async function emptyCart(redis: ShopClient, userId: number): Promise<void> {

@@ -7,6 +7,7 @@ import { type Argument, asArray, asText, type Reply } from "@/server/redis/reply
 export interface ShopState {
   readonly faults: Set<Fault>;
   homeBuiltAtMs: number;
+  loggedRequests: number;
 }
 
 /** One of the shop's web workers, talking to Redis as an application would. */

@@ -9,12 +9,17 @@ import {
   session,
   USER_COUNT,
 } from "./catalogue";
+import { queueReceipt } from "./emails";
 import { emptyCart, loadHome, loadPreferences, loadSettings, logRequest, quoteShipping } from "./faults";
 import { viewOffers } from "./offers";
 import { rememberSearch } from "./recent-searches";
 import type { ShopClient } from "./shop-client";
+import { isTokenRevoked, maybeLogOut } from "./tokens";
 
 export const PRODUCT_TTL_SECONDS = 900;
+/** The busiest customers use the website, so that no revoked token is tried hundreds of times. */
+const REGULARS = 20;
+const MOBILE_APP_SHARE = 0.2;
 
 interface Visit {
   redis: ShopClient;
@@ -84,6 +89,7 @@ async function checkOut({ redis, random, userId }: Visit): Promise<string> {
   );
   await redis.run("ZINCRBY", "ranking:bestsellers", 1, id);
   await emptyCart(redis, userId);
+  await queueReceipt(redis, userId);
   await redis.run("DEL", `product:${id}`);
   await redis.run("PUBLISH", "orders.placed", JSON.stringify({ userId, product: name, priceCents }));
   await redis.run("PUBLISH", "cache.invalidated", `product:${id}`);
@@ -101,12 +107,14 @@ const PAGES = [
   [1, checkOut],
 ] as const;
 
-/** One request of one customer: rate limit, session, then the page itself. */
+/** One request of one customer: rate limit, token, session, then the page itself. */
 export async function serveCustomer(redis: ShopClient, random: Random): Promise<void> {
   const userId = 1 + skewedRank(random, USER_COUNT, 0.9);
   const sessionKey = `session:${digest(`session of ${userId}`)}`;
   if (String(await redis.run("INCR", `ratelimit:${userId}`)) === "1")
     await redis.run("EXPIRE", `ratelimit:${userId}`, 10);
+  const isMobileApp = userId > REGULARS && random() < MOBILE_APP_SHARE;
+  if (isMobileApp && (await isTokenRevoked(redis, userId))) return;
   await redis.run("GET", sessionKey);
   if (random() < 0.8) await loadPreferences(redis, userId);
   const roll = random();
@@ -114,6 +122,7 @@ export async function serveCustomer(redis: ShopClient, random: Random): Promise<
   const path = await page({ redis, random, userId });
   await redis.run("SET", sessionKey, session(userId, path), "EX", 1800);
   if (random() < 0.15) await logRequest(redis, userId, path);
+  if (isMobileApp) await maybeLogOut(redis, random, userId);
   if (random() < 0.1) {
     await redis.run("PFADD", "stats:visitors", userId);
     await redis.run("SETBIT", "stats:active-users", userId, 1);

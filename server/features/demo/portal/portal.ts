@@ -88,7 +88,6 @@ export class Portal {
   }
 
   async runSchedule(): Promise<void> {
-    // Reading an entry leaves its tags' indexes idle, so without this Redis would evict them.
     for (const tag of ["accounts", "prices", "products"]) await this.app.pruneStale(tag);
     // These locks are left to expire, which spaces out the work behind them.
     await this.app.lock("import:catalog", 300, this.random);
