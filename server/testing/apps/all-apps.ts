@@ -1,7 +1,14 @@
-import { NODE_APPS } from "./node/apps";
+import { HEALTHY_NODE_APPS } from "./node/healthy/apps";
+import { SICK_NODE_APPS } from "./node/sick/apps";
 import { PHP_APPS } from "./php/apps";
 import { PYTHON_APPS } from "./python/apps";
 import { RUBY_APPS } from "./ruby/apps";
 import type { TestApp } from "./test-app";
 
-export const ALL_APPS: TestApp[] = [NODE_APPS, PHP_APPS, PYTHON_APPS, RUBY_APPS].flat();
+export const ALL_APPS: TestApp[] = [
+  SICK_NODE_APPS,
+  HEALTHY_NODE_APPS,
+  PHP_APPS,
+  PYTHON_APPS,
+  RUBY_APPS,
+].flat();

@@ -2,7 +2,7 @@
 import { randomBytes } from "node:crypto";
 import { address, ioredis, nodeRedis, overIoredis } from "./clients.js";
 import { email, ip, user, uuid } from "./content.js";
-import { between, chance, query, serve, skewed, warm } from "./traffic.js";
+import { between, chance, query, serve, serveIds, skewed, warm } from "./traffic.js";
 
 /** About 35 commands a job, with those of its scripts. */
 export async function queue(perSecond, name = "emails", options = { removeOnComplete: 200 }) {
@@ -14,6 +14,7 @@ export async function queue(perSecond, name = "emails", options = { removeOnComp
   };
   await new Worker(name, work, { connection: address, concurrency: 4 }).waitUntilReady();
   serve(perSecond, () => jobs.add("send", { to: email(between(1, 5000)) }));
+  return jobs;
 }
 
 /** The calls that express-session makes on its store. A few visitors bring the cookie of a session that has ended. */
@@ -89,9 +90,5 @@ export async function goodCache(perSecond, keyOf = (id) => `user:${id}`, db = 0)
   const redis = await ioredis({ db });
   const remember = overIoredis(redis, 3600);
   await warm(1500, (id) => redis.set(keyOf(id), JSON.stringify(user(id)), "EX", between(60, 3600)));
-  const nextId = skewed(1600);
-  serve(perSecond, () => {
-    const id = nextId();
-    return remember(keyOf(id), () => query(user(id)));
-  });
+  serveIds(perSecond, skewed(1600), (id) => remember(keyOf(id), () => query(user(id))));
 }

@@ -44,6 +44,9 @@ export function serve(perSecond, request) {
   }, TICK_MS);
 }
 
+/** Serves requests for the ids that `nextId` draws. */
+export const serveIds = (perSecond, nextId, request) => serve(perSecond, () => request(nextId()));
+
 /** Stands for the database. */
 export async function query(result, ms = between(4, 20)) {
   await sleep(ms);
@@ -72,7 +75,10 @@ export function aside({ read, load, write }) {
   });
 }
 
-/** Calls `request` with each of 1 to `count`, quickly, to stand for the hours before the recording. */
+/** Plays `count` earlier requests at full speed, so that the cache is as it would be after hours. */
+export const replay = (count, nextId, request) => warm(count, () => request(nextId()));
+
+/** Calls `request` with each of 1 to `count`, many at once. */
 export async function warm(count, request) {
   const ids = range(count).values();
   const lane = async () => {
