@@ -23,7 +23,7 @@ const SLOW_TESTS = [
   "server/features/server/{admin,topology}.test.ts",
   "server/redis/{abilities,database,replica-reads,ssh/tunnel,topologies/cluster-databases}.test.ts",
   "server/runtime/connections/{diagnose,key-prefix}.test.ts",
-  "server/testing/faults/*.test.ts",
+  "server/testing/{apps,faults}/*.test.ts",
 ];
 
 ensurePackages();

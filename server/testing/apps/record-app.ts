@@ -5,7 +5,7 @@ import { HotsetProcess } from "@/e2e/support/hotset-process";
 import { DEFAULT_RECORD_SECONDS, type Report } from "@/lib/schemas/traffic";
 import { GuardedFolder } from "@/server/runtime/throwaway-redis/guarded-folder";
 import { RedisProcess } from "@/server/runtime/throwaway-redis/redis-process";
-import { bundled } from "@/server/testing/faults/bundle";
+import { bundlesIn } from "@/server/testing/faults/bundle";
 import { redisBinary } from "@/server/testing/redis";
 import { AppProcess, type Totals } from "./app-process";
 import type { TestApp } from "./test-app";
@@ -13,6 +13,8 @@ import type { TestApp } from "./test-app";
 const SETTLE_MS = 1000;
 /** The slowest app sends four times as many. */
 const MIN_COMMANDS_PER_SECOND = 5;
+
+const bundled = bundlesIn(".cache/apps");
 
 export interface Recorded {
   report: Report;
