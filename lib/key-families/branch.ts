@@ -1,4 +1,4 @@
-import { type CrowdLimits, FAMILY_KEYS, familiesIn, isCrowd, STAR, stemsOf } from "./crowds";
+import { DIGIT, hasAt, kindOf, STAR } from "./characters";
 
 /** What a caller counts for each family. */
 export interface Tallies<Tally> {
@@ -17,13 +17,18 @@ function hashOf(label: string): number {
   return hashEnd(hash);
 }
 
-function matches(text: string, shape: Uint16Array, start: number): boolean {
-  for (let at = 0; at < text.length; at++) if (text.charCodeAt(at) !== shape[start + at]) return false;
-  return true;
+/** A child that stands for all the words that begin with `stem` and have its tail. */
+export interface Fold<Tally> {
+  stem: string;
+  /** Whether a digit must follow the stem, which keeps `votes` out of `v*`. */
+  isNumbered: boolean;
+  child: Branch<Tally>;
 }
 
-/** The first segment is where applications put family names, so more of them are believed there. */
-const FIRST_SEGMENT_ALLOWANCE = 4;
+/** For a branch whose names are not all of one length. */
+const VARIED = -1;
+/** The most values of a possible version that a branch keeps apart. */
+export const MAX_VERSIONS = 6;
 
 /**
  * One step of a shape: a word, and a tail of the separators and ids after it. `user:*:cart` is the
@@ -33,15 +38,21 @@ const FIRST_SEGMENT_ALLOWANCE = 4;
 export class Branch<Tally> {
   /** For the keys that end here. */
   tally: Tally | undefined;
+  /** Holds those keys instead, while they may be of a few versions. Each word is a name up to its version. */
+  versions: Branch<Tally>[] | undefined;
   /** One bit for each of those keys, by hash: enough to tell one hot key from a family. */
   keyBits = 0;
+  /** The length of all their names, if it is above 0. */
+  nameBytes = 0;
+  /** Takes the names below this branch that would need a new one, once it has used up its share. */
+  rest: Branch<Tally> | undefined;
   childCount = 0;
   /** The number of children after the last look for crowds. */
   reviewedAt = 0;
+  /** Longest stem first. */
+  folds: Fold<Tally>[] = [];
   readonly label: string;
   private byHash: Map<number, Branch<Tally>[]> | undefined;
-  /** The children that stand for a folded crowd, longest stem first. */
-  private folds: { stem: string; child: Branch<Tally> }[] = [];
 
   constructor(
     readonly word: string,
@@ -51,11 +62,11 @@ export class Branch<Tally> {
   }
 
   children(): Branch<Tally>[] {
-    return [...(this.byHash?.values() ?? [])].flat();
+    return this.byHash ? [...this.byHash.values()].flat() : [];
   }
 
   size(): number {
-    return this.children().reduce((sum, child) => sum + child.size(), 1);
+    return this.children().reduce((sum, child) => sum + child.size(), 1 + (this.versions?.length ?? 0));
   }
 
   /** The child for the step of `shape` whose word is `start`–`tailStart` and whose tail runs to `end`. */
@@ -63,88 +74,105 @@ export class Branch<Tally> {
     const candidates = this.byHash?.get(hash);
     if (candidates) {
       for (const child of candidates) {
-        if (child.label.length === end - start && matches(child.label, shape, start)) return child;
+        if (child.label.length === end - start && hasAt(shape, start, end, child.label)) return child;
       }
     }
-    for (const { stem, child } of this.folds) {
-      const fits = stem.length <= tailStart - start && child.tail.length === end - tailStart;
-      if (fits && matches(child.tail, shape, tailStart) && matches(stem, shape, start)) return child;
+    for (const { stem, isNumbered, child } of this.folds) {
+      if (child.tail.length !== end - tailStart || !hasAt(shape, tailStart, end, child.tail)) continue;
+      if (!hasAt(shape, start, tailStart, stem)) continue;
+      const next = start + stem.length;
+      if (!isNumbered || (next < tailStart && kindOf(shape[next]) & DIGIT)) return child;
     }
     return undefined;
   }
 
   /** The child with this label, added if it is new. */
   child(word: string, tail: string): Branch<Tally> {
-    const existing = this.labelled(word + tail);
+    const label = word + tail;
+    const hash = hashOf(label);
+    const candidates = this.byHash?.get(hash) ?? [];
+    const existing = candidates.find((child) => child.label === label);
     if (existing) return existing;
     const child = new Branch<Tally>(word, tail);
-    const hash = hashOf(child.label);
     this.byHash ??= new Map();
-    this.byHash.set(hash, [...(this.byHash.get(hash) ?? []), child]);
+    this.byHash.set(hash, [...candidates, child]);
     this.childCount++;
     return child;
   }
 
-  /** Adds everything in `other`, which stays as it is. */
-  absorb(other: Branch<Tally>, tallies: Tallies<Tally>): void {
+  remove(child: Branch<Tally>): void {
+    const hash = hashOf(child.label);
+    const others = this.byHash?.get(hash)?.filter((other) => other !== child) ?? [];
+    if (others.length > 0) this.byHash?.set(hash, others);
+    else this.byHash?.delete(hash);
+    if (child.word.endsWith(STAR)) this.folds = this.folds.filter((fold) => fold.child !== child);
+    this.childCount--;
+  }
+
+  addFold(stem: string, tail: string, isNumbered: boolean): Branch<Tally> {
+    const child = this.child(stem + STAR, tail);
+    const existing = this.folds.find((fold) => fold.child === child);
+    if (existing) existing.isNumbered &&= isNumbered;
+    else
+      this.folds = [...this.folds, { stem, isNumbered, child }].sort((a, b) => b.stem.length - a.stem.length);
+    return child;
+  }
+
+  /** The branch for this version, added if it is new. */
+  version(head: string): Branch<Tally> {
+    this.versions ??= [];
+    const existing = this.versions.find(({ word }) => word === head);
+    if (existing) return existing;
+    const version = new Branch<Tally>(head, "");
+    this.versions.push(version);
+    return version;
+  }
+
+  /** Gives up keeping versions apart. */
+  joinVersions(tallies: Tallies<Tally>): void {
+    const { versions = [] } = this;
+    this.versions = undefined;
+    for (const version of versions) this.absorbKeys(version, tallies);
+  }
+
+  noteLength(nameBytes: number): void {
+    if (nameBytes !== 0 && nameBytes !== this.nameBytes)
+      this.nameBytes = this.nameBytes === 0 ? nameBytes : VARIED;
+  }
+
+  /** Adds the keys that end at `other`, which stays as it is. */
+  absorbKeys(other: Branch<Tally>, tallies: Tallies<Tally>): void {
     if (other.tally !== undefined) {
       this.tally ??= tallies.create();
       tallies.merge(this.tally, other.tally);
     }
     this.keyBits |= other.keyBits;
-    for (const { stem, child } of other.folds) this.addFold(stem, child.tail);
+    this.noteLength(other.nameBytes);
+    for (const version of other.versions ?? []) this.version(version.word).absorbKeys(version, tallies);
+    if (this.versions && (this.tally !== undefined || this.versions.length > MAX_VERSIONS))
+      this.joinVersions(tallies);
+  }
+
+  /** Adds everything in `other`, which stays as it is. */
+  absorb(other: Branch<Tally>, tallies: Tallies<Tally>): void {
+    this.absorbKeys(other, tallies);
+    if (other.rest) {
+      this.rest ??= new Branch(STAR, "");
+      this.rest.absorbKeys(other.rest, tallies);
+    }
+    for (const { stem, isNumbered, child } of other.folds) this.addFold(stem, child.tail, isNumbered);
     for (const child of other.children()) this.child(child.word, child.tail).absorb(child, tallies);
   }
 
-  /** Folds the crowds in this position and all below it. */
-  fold(limits: CrowdLimits, tallies: Tallies<Tally>, isFirstSegment: boolean): void {
-    if (this.childCount > 1) {
-      const members = this.children()
-        .filter((child) => child.word !== STAR && !this.folds.some((fold) => fold.child === child))
-        .map((child) => ({ child, word: child.word, keys: child.distinctKeys() }));
-      for (const tail of new Set(members.map(({ child }) => child.tail))) {
-        const peers = members.filter(({ child }) => child.tail === tail);
-        const allowance = isFirstSegment && tail !== "" ? FIRST_SEGMENT_ALLOWANCE : 1;
-        const crowded = isCrowd(peers, { small: limits.small * allowance, any: limits.any * allowance });
-        const families = crowded
-          ? familiesIn(peers)
-          : new Set(peers.filter(({ keys }) => keys >= FAMILY_KEYS));
-        const small = peers.filter((peer) => !families.has(peer));
-        const words = small.map(({ word }) => word);
-        if (crowded) for (const stem of stemsOf(words, isFirstSegment)) this.addFold(stem, tail);
-        for (const { child } of small) this.rehome(child, tallies);
-      }
-    }
-    for (const child of this.children()) child.fold(limits, tallies, false);
+  /** The distinct keys that end here: an estimate by linear counting, which levels off above a hundred. */
+  ownKeys(): number {
+    let unset = 32;
+    for (let bits = this.keyBits; bits !== 0; bits &= bits - 1) unset--;
+    return Math.round(32 * Math.log(32 / Math.max(unset, 0.5)));
   }
 
-  private labelled(label: string): Branch<Tally> | undefined {
-    return this.byHash?.get(hashOf(label))?.find((child) => child.label === label);
-  }
-
-  /** An estimate by linear counting, which levels off above a hundred for each family. */
   distinctKeys(): number {
-    const unset = 32 - (this.keyBits >>> 0).toString(2).replaceAll("0", "").length;
-    const own = Math.round(32 * Math.log(32 / Math.max(unset, 0.5)));
+    const own = this.ownKeys() + (this.rest?.ownKeys() ?? 0);
     return this.children().reduce((sum, child) => sum + child.distinctKeys(), own);
-  }
-
-  private addFold(stem: string, tail: string): void {
-    const child = this.child(stem + STAR, tail);
-    if (this.folds.some((fold) => fold.child === child)) return;
-    this.folds = [...this.folds, { stem, child }].sort((a, b) => b.stem.length - a.stem.length);
-  }
-
-  /** Moves a child into the wildcard that covers it, if there is one. */
-  private rehome(child: Branch<Tally>, tallies: Tallies<Tally>): void {
-    const { word, tail } = child;
-    const home = this.folds.find((fold) => fold.child.tail === tail && word.startsWith(fold.stem))?.child;
-    if (!home || home === child) return;
-    home.absorb(child, tallies);
-    const hash = hashOf(child.label);
-    const others = this.byHash?.get(hash)?.filter((other) => other !== child) ?? [];
-    if (others.length > 0) this.byHash?.set(hash, others);
-    else this.byHash?.delete(hash);
-    this.childCount--;
   }
 }

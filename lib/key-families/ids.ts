@@ -1,39 +1,34 @@
+import {
+  ALPHANUMERIC,
+  DASH,
+  DIGIT,
+  DOT,
+  hasAt,
+  isHex,
+  kindOf,
+  LOWER,
+  NOT_HEX,
+  runEnd,
+  SLASH,
+  UNDERSCORE,
+  UNUSUAL,
+  UPPER,
+} from "./characters";
+
 // Recognises identifiers in the bytes of a key name. Each `…End` gives where one ends, or 0 for none.
 
-export const DIGIT = 1;
-export const LOWER = 2;
-export const UPPER = 4;
-/** A letter beyond f. */
-export const NOT_HEX = 8;
-/** Ends a word. */
-export const JOINER = 16;
-/** Ends a segment. */
-export const SEPARATOR = 32;
-/** A control character, or part of a longer UTF-8 character. */
-export const UNUSUAL = 64;
-export const ALPHANUMERIC = DIGIT | LOWER | UPPER;
-
-const KINDS = Uint8Array.from({ length: 256 }, (_, byte) => {
-  const character = String.fromCharCode(byte);
-  if (byte < 0x20 || byte > 0x7e) return UNUSUAL;
-  if (/\d/.test(character)) return DIGIT;
-  if (/[a-z]/i.test(character))
-    return (byte < 0x61 ? UPPER : LOWER) | (/[g-z]/i.test(character) ? NOT_HEX : 0);
-  return ":/|}".includes(character) ? SEPARATOR : JOINER;
-});
-
-export const kindOf = (unit: number | undefined) =>
-  unit === undefined || unit > 255 ? 0 : (KINDS[unit] ?? 0);
-
-const [DASH, DOT, COLON, UNDERSCORE] = [0x2d, 0x2e, 0x3a, 0x5f];
-const MIN_HASH_LENGTH = 8;
+const [PLUS, EQUALS] = [0x2b, 0x3d];
+const MIN_HASH_LENGTH = 7;
 const MIN_TOKEN_LENGTH = 16;
+/** Stripe's ids are the shortest that are common. */
+const MIN_SHORT_TOKEN_LENGTH = 14;
+const MIN_JOINED_TOKEN_LENGTH = 20;
+/** No word in a single case is this long. */
+const LONG_TOKEN_LENGTH = 32;
 const UUID_LENGTH = 36;
-
-function isHex(byte: number | undefined): boolean {
-  const kind = kindOf(byte);
-  return (kind & ALPHANUMERIC) !== 0 && !(kind & NOT_HEX);
-}
+/** SHA-256, SHA-1 and MD5, in hex. */
+const DIGEST_LENGTHS = [64, 40, 32];
+const DJANGO_SESSION_LENGTH = 32;
 
 export function uuidEnd(name: Uint8Array, start: number, end: number): number {
   if (start + UUID_LENGTH > end) return 0;
@@ -42,34 +37,6 @@ export function uuidEnd(name: Uint8Array, start: number, end: number): number {
     if (at === 8 || at === 13 || at === 18 || at === 23 ? byte !== DASH : !isHex(byte)) return 0;
   }
   return start + UUID_LENGTH;
-}
-
-/** For a name whose first group of four hex digits is at `start`. */
-export function ipv6End(name: Uint8Array, start: number, end: number): number {
-  let last = start + 4;
-  let groups = 1;
-  let shortened = false;
-  while (groups < 8 && last < end && name[last] === COLON) {
-    const gap: boolean = !shortened && name[last + 1] === COLON;
-    const from = last + (gap ? 2 : 1);
-    let to = from;
-    while (to < end && isHex(name[to])) to++;
-    if (to === from || to - from > 4 || (to < end && kindOf(name[to]) & ALPHANUMERIC)) break;
-    shortened ||= gap;
-    groups++;
-    last = to;
-  }
-  return shortened || groups === 8 ? last : 0;
-}
-
-/** The domain of an e-mail address, from just after the @. */
-export function domainEnd(name: Uint8Array, start: number, end: number): number {
-  let dotted = false;
-  let at = start;
-  for (; at < end && (kindOf(name[at]) & ALPHANUMERIC || name[at] === DOT || name[at] === DASH); at++) {
-    dotted ||= name[at] === DOT;
-  }
-  return dotted ? at : 0;
 }
 
 /** Random text keeps switching between digits and cases; `getUserProfileV2` does so once a word. */
@@ -89,16 +56,61 @@ function looksRandom(name: Uint8Array, start: number, end: number): boolean {
   return numbers >= 3 || (smalls >= 2 && (capitals + numbers) * 3 > length + 1);
 }
 
-/** A base64url token, which has `-` and `_` in it, from `start` to the end of its segment. */
-export function tokenEnd(name: Uint8Array, start: number, end: number): number {
-  let joiners = 0;
-  let at = start;
-  for (; at < end; at++) {
-    if (name[at] === DASH || name[at] === UNDERSCORE) joiners++;
-    else if (!(kindOf(name[at]) & ALPHANUMERIC)) break;
+/**
+ * A stricter test, for text that may be short or have punctuation in it. It counts the neighbours that
+ * words seldom have: a capital after a letter, and a digit beside one. Over half of base64's are such.
+ */
+export function isScrambled(name: Uint8Array, start: number, end: number): boolean {
+  let switches = 0;
+  let smalls = 0;
+  let capitals = 0;
+  let previous = 0;
+  for (let at = start; at < end; at++) {
+    const kind = kindOf(name[at]) & ALPHANUMERIC;
+    if (kind && previous && (kind === UPPER || (kind === DIGIT) !== (previous === DIGIT))) switches++;
+    if (kind === UPPER) capitals++;
+    else if (kind === LOWER && previous !== LOWER) smalls++;
+    previous = kind;
   }
-  const length = at - start;
-  return length >= 20 && joiners * 6 < length && looksRandom(name, start, at) ? at : 0;
+  return smalls >= 3 && capitals >= 3 && switches * 3 > end - start;
+}
+
+function base64UrlEnd(name: Uint8Array, start: number, end: number): number {
+  let at = start;
+  while (at < end && (kindOf(name[at]) & ALPHANUMERIC || name[at] === DASH || name[at] === UNDERSCORE)) at++;
+  return at;
+}
+
+/** A base64url token or a nanoid, which have `-` and `_` in them. */
+export function tokenEnd(name: Uint8Array, start: number, end: number): number {
+  const last = base64UrlEnd(name, start, end);
+  const length = last - start;
+  if (length < MIN_JOINED_TOKEN_LENGTH) return 0;
+  let joiners = 0;
+  for (let at = start; at < last; at++) if (name[at] === DASH || name[at] === UNDERSCORE) joiners++;
+  return (joiners * 6 < length && looksRandom(name, start, last)) || isScrambled(name, start, last)
+    ? last
+    : 0;
+}
+
+/** Whether all of this is base64 in the alphabet that has `+`, `/` and padding. */
+export function isBase64(name: Uint8Array, start: number, end: number): boolean {
+  let last = end;
+  while (last > end - 2 && name[last - 1] === EQUALS) last--;
+  for (let at = start; at < last; at++) {
+    if (!(kindOf(name[at]) & ALPHANUMERIC) && name[at] !== PLUS && name[at] !== SLASH) return false;
+  }
+  if (last < end && (end - start) % 4 === 0) return true;
+  return end - start >= MIN_TOKEN_LENGTH && isScrambled(name, start, last);
+}
+
+/** A JSON Web Token begins with `{"` in base64url. */
+export function jwtEnd(name: Uint8Array, start: number, end: number): number {
+  if (!hasAt(name, start, end, "eyJ")) return 0;
+  let at = base64UrlEnd(name, start, end);
+  if (at - start < MIN_TOKEN_LENGTH) return 0;
+  for (let part = 1; part < 5 && at < end && name[at] === DOT; part++) at = base64UrlEnd(name, at + 1, end);
+  return at;
 }
 
 /** Whether a word is a number, a hash or a random token. `kinds` joins the kinds of all its bytes. */
@@ -107,6 +119,7 @@ export function isId(name: Uint8Array, start: number, end: number, kinds: number
   if (kinds === DIGIT) return true;
   if (kinds & UNUSUAL) return false;
   if (!(kinds & NOT_HEX) && length >= MIN_HASH_LENGTH) return true;
+  if (length >= LONG_TOKEN_LENGTH && !(kinds & UPPER && kinds & LOWER)) return true;
   if (!(kinds & (DIGIT | UPPER))) return false;
   if (kindOf(name[start]) & DIGIT) {
     // ULIDs, and pieces of times and sizes such as 18T20 and 640x480, but not 2fa.
@@ -114,18 +127,23 @@ export function isId(name: Uint8Array, start: number, end: number, kinds: number
     for (let at = start; at < end; at++) digits += kindOf(name[at]) & DIGIT;
     if (length >= MIN_TOKEN_LENGTH || digits * 2 > length) return true;
   }
-  return length >= MIN_TOKEN_LENGTH && looksRandom(name, start, end);
+  if (length >= MIN_TOKEN_LENGTH) return looksRandom(name, start, end);
+  return length >= MIN_SHORT_TOKEN_LENGTH && isScrambled(name, start, end);
 }
 
-/** The end of a valid UTF-8 character of two bytes or more. */
-export function characterEnd(name: Uint8Array, start: number, end: number): number {
-  const lead = name[start] ?? 0;
-  const after = start + (lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4);
-  if (lead < 0xc2 || lead > 0xf4 || after > end) return 0;
-  for (let at = start + 1; at < after; at++) if (((name[at] ?? 0) & 0xc0) !== 0x80) return 0;
-  // Overlong forms, surrogates, and code points past the last.
-  const second = name[start + 1] ?? 0;
-  const lowest = lead === 0xe0 ? 0xa0 : lead === 0xf0 ? 0x90 : 0x80;
-  const highest = lead === 0xed ? 0x9f : lead === 0xf4 ? 0x8f : 0xbf;
-  return second >= lowest && second <= highest ? after : 0;
+/** Where a digest, a UUID or Django's session id begins in a word that has letters before it, or 0. */
+export function gluedIdStart(name: Uint8Array, start: number, wordEnd: number, end: number): number {
+  const lettersEnd = runEnd(name, start, wordEnd, LOWER | UPPER);
+  const uuid = wordEnd - 8;
+  if (uuid > start && uuid <= lettersEnd && name[wordEnd] === DASH && uuidEnd(name, uuid, end) > 0)
+    return uuid;
+  const session = wordEnd - DJANGO_SESSION_LENGTH;
+  if (session <= start) return 0;
+  if (hasAt(name, session - 6, end, ".cache") || hasAt(name, session - 10, end, ".cached_db")) return session;
+  let hexStart = wordEnd;
+  while (hexStart > start && isHex(name[hexStart - 1])) hexStart--;
+  for (const length of DIGEST_LENGTHS) {
+    if (wordEnd - length >= hexStart && wordEnd - length <= lettersEnd) return wordEnd - length;
+  }
+  return 0;
 }

@@ -46,7 +46,7 @@ describe("ids are known by their spelling", () => {
     ["job-3f2504e0-4f89-abcd-9a0c-0305e82c3301-log", "job-*-log"],
     ["event:01ARZ3NDEKTSV4RRFFQ69G5FAV", "event:*"],
     ["stats:2026-12-18:views", "stats:*:views"],
-    ["stats:2026-12-18T20:15:00Z", "stats:*:*:*"],
+    ["stats:2026-12-18T20:15:00Z", "stats:*"],
     ["reset:jane.doe-1+x@mail.example.com:sent", "reset:*:sent"],
     ["app-cache-jane@example.com|192.0.2.1:timer", "app-cache-*|*:timer"],
     ["login:2001:db8::8a2e:370:timer", "login:*:timer"],
@@ -143,12 +143,18 @@ describe("words are known by their company", () => {
 });
 
 test("what finds no room is counted in the overflow, and known families go on counting", () => {
-  const tangle = times(5000, () => times(6, () => text("ghijk", 1)).join(":"));
+  const tangle = times(5000, () => times(4, () => text("ghijklmnopqrstuvwxyz", 1)).join(":"));
   const counts = count(["user:1", ...tangle, "user:2"], counting(100));
   expect(Object.keys(counts).length).toBeLessThanOrEqual(100);
   expect(counts["user:*"]).toBe(2);
   expect(counts[OTHER_FAMILIES]).toBeGreaterThan(4000);
   expect(Object.values(counts).reduce((sum, keys) => sum + keys)).toBe(5002);
+});
+
+test("a tangle of words leaves room for the families that come after it", () => {
+  const tangle = times(30_000, () => `facets:${times(6, () => text("ghijklmn", 1)).join(":")}`);
+  const counts = count([...times(50, (id) => `facets:saved:${id}`), ...tangle, "user:1", "user:2"]);
+  expect(counts).toEqual({ "facets:saved:*": 50, "facets:*": 30_000, "user:*": 2 });
 });
 
 test("a name is read in place, and a snapshot changes nothing", () => {
@@ -169,6 +175,23 @@ test("every key is counted once, and its family's glob finds it", () => {
       "2001:db8::1",
       "\xc3\xa9",
       "\xff",
+      ...[
+        "https://",
+        "?q=",
+        "&",
+        "=",
+        "+",
+        " ",
+        '{"',
+        "SELECT ",
+        ".com/",
+        ":lock",
+        ":1:",
+        "bull:",
+        "v1.2.3",
+        "\0tags\0",
+      ],
+      ...["2026-12-18T20:15", "eyJhbGciOiJIUzI1NiJ9", "9f3c2ab", "3f2504e0-4f89-abcd-9a0c-0305e82c3301"],
       "x".repeat(150),
     ),
     fc.stringMatching(/^[a-zA-Z0-9]{1,20}$/),
