@@ -1,4 +1,4 @@
-import { DIGIT, hasAt, kindOf, STAR } from "./characters";
+import { DIGIT, kindOf, STAR } from "./characters";
 
 /** What a caller counts for each family. */
 export interface Tallies<Tally> {
@@ -52,17 +52,26 @@ export class Branch<Tally> {
   /** Longest stem first. */
   folds: Fold<Tally>[] = [];
   readonly label: string;
-  private byHash: Map<number, Branch<Tally>[]> | undefined;
+  /** The label as numbers, which are much quicker to compare with a shape than a string is. */
+  private readonly units: number[] = [];
+  private byHash: Map<number, Branch<Tally>> | undefined;
+  /** The next of its parent's children that has the same hash. */
+  private sameHash: Branch<Tally> | undefined;
 
   constructor(
     readonly word: string,
     readonly tail: string,
   ) {
     this.label = word + tail;
+    for (let at = 0; at < this.label.length; at++) this.units.push(this.label.charCodeAt(at));
   }
 
   children(): Branch<Tally>[] {
-    return this.byHash ? [...this.byHash.values()].flat() : [];
+    const children: Branch<Tally>[] = [];
+    for (const first of this.byHash?.values() ?? []) {
+      for (let child: Branch<Tally> | undefined = first; child; child = child.sameHash) children.push(child);
+    }
+    return children;
   }
 
   size(): number {
@@ -71,39 +80,46 @@ export class Branch<Tally> {
 
   /** The child for the step of `shape` whose word is `start`–`tailStart` and whose tail runs to `end`. */
   find(shape: Uint16Array, start: number, tailStart: number, end: number, hash: number) {
-    const candidates = this.byHash?.get(hash);
-    if (candidates) {
-      for (const child of candidates) {
-        if (child.label.length === end - start && hasAt(shape, start, end, child.label)) return child;
-      }
+    for (let child = this.byHash?.get(hash); child; child = child.sameHash) {
+      if (child.units.length === end - start && child.matches(0, shape, start, end)) return child;
     }
     for (const { stem, isNumbered, child } of this.folds) {
-      if (child.tail.length !== end - tailStart || !hasAt(shape, tailStart, end, child.tail)) continue;
-      if (!hasAt(shape, start, tailStart, stem)) continue;
-      const next = start + stem.length;
-      if (!isNumbered || (next < tailStart && kindOf(shape[next]) & DIGIT)) return child;
+      const stemEnd = start + stem.length;
+      if (stemEnd > tailStart || child.tail.length !== end - tailStart) continue;
+      if (!child.matches(0, shape, start, stemEnd) || !child.matches(stem.length + 1, shape, tailStart, end))
+        continue;
+      if (!isNumbered || (stemEnd < tailStart && kindOf(shape[stemEnd]) & DIGIT)) return child;
     }
     return undefined;
+  }
+
+  /** Whether the label, from `offset` on, begins with `shape[start..end)`. */
+  private matches(offset: number, shape: Uint16Array, start: number, end: number): boolean {
+    const { units } = this;
+    for (let at = start; at < end; at++) if (units[offset + at - start] !== shape[at]) return false;
+    return true;
   }
 
   /** The child with this label, added if it is new. */
   child(word: string, tail: string): Branch<Tally> {
     const label = word + tail;
     const hash = hashOf(label);
-    const candidates = this.byHash?.get(hash) ?? [];
-    const existing = candidates.find((child) => child.label === label);
-    if (existing) return existing;
+    const first = this.byHash?.get(hash);
+    for (let child = first; child; child = child.sameHash) if (child.label === label) return child;
     const child = new Branch<Tally>(word, tail);
+    child.sameHash = first;
     this.byHash ??= new Map();
-    this.byHash.set(hash, [...candidates, child]);
+    this.byHash.set(hash, child);
     this.childCount++;
     return child;
   }
 
   remove(child: Branch<Tally>): void {
     const hash = hashOf(child.label);
-    const others = this.byHash?.get(hash)?.filter((other) => other !== child) ?? [];
-    if (others.length > 0) this.byHash?.set(hash, others);
+    let before = this.byHash?.get(hash);
+    while (before && before !== child && before.sameHash !== child) before = before.sameHash;
+    if (before && before !== child) before.sameHash = child.sameHash;
+    else if (child.sameHash) this.byHash?.set(hash, child.sameHash);
     else this.byHash?.delete(hash);
     if (child.word.endsWith(STAR)) this.folds = this.folds.filter((fold) => fold.child !== child);
     this.childCount--;

@@ -13,7 +13,7 @@ export const SEPARATOR = 32;
 export const UNUSUAL = 64;
 export const ALPHANUMERIC = DIGIT | LOWER | UPPER;
 
-const KINDS = Uint8Array.from({ length: 256 }, (_, byte) => {
+export const KINDS = Uint8Array.from({ length: 256 }, (_, byte) => {
   const character = String.fromCharCode(byte);
   if (byte < 0x20 || byte > 0x7e) return UNUSUAL;
   if (/\d/.test(character)) return DIGIT;
@@ -49,7 +49,7 @@ export function runEnd(name: Uint8Array, start: number, end: number, kinds: numb
   return at;
 }
 
-export function hasAt(name: Uint8Array | Uint16Array, start: number, end: number, text: string): boolean {
+export function hasAt(name: Uint8Array, start: number, end: number, text: string): boolean {
   if (start < 0 || start + text.length > end) return false;
   for (let at = 0; at < text.length; at++) if (name[start + at] !== text.charCodeAt(at)) return false;
   return true;

@@ -1,37 +1,27 @@
-import {
-  COLON,
-  DIGIT,
-  DOT,
-  hasAt,
-  isOneOf,
-  kindOf,
-  LOWER,
-  partEnd,
-  runEnd,
-  SLASH,
-  SPACE,
-} from "./characters";
+import { COLON, DIGIT, DOT, isOneOf, kindOf, LOWER, partEnd, runEnd, SLASH, SPACE } from "./characters";
 
 // Recognises text that has a syntax of its own inside a key name: URLs, query strings, JSON and SQL.
 
 const LETTER_V = 0x76;
 /** What applications put after a URL or a query, to name a key that goes with it. */
 const COMPANIONS = "lock mutex meta etag stale fresh timer ttl tags headers body html json hits".split(" ");
+const MAX_COMPANIONS = 3;
 const LONG_DOMAINS = ["com", "org", "net", "dev", "app"];
 const SQL_STARTS = ["SELECT", "select", "Select", "WITH"];
 
 /** Free text may hold any separator, so it runs to the end of the name, less a companion or a version. */
 export function textEnd(name: Uint8Array, start: number, end: number): number {
-  let word = end;
-  while (word > start && kindOf(name[word - 1]) & (LOWER | DIGIT)) word--;
-  if (word - 1 <= start || name[word - 1] !== COLON) return end;
-  const isVersion = name[word] === LETTER_V && end > word + 1 && runEnd(name, word + 1, end, DIGIT) === end;
-  return isVersion || isOneOf(name, word, end, COMPANIONS) ? textEnd(name, start, word - 1) : end;
-}
-
-/** The length of the `http:` or `https:` that ends at `at`, or 0. */
-export function schemeLength(shape: Uint16Array, at: number): number {
-  return hasAt(shape, at - 6, at, "https:") ? 6 : hasAt(shape, at - 5, at, "http:") ? 5 : 0;
+  let last = end;
+  for (let kept = 0; kept < MAX_COMPANIONS; kept++) {
+    let word = last;
+    while (word > start && kindOf(name[word - 1]) & (LOWER | DIGIT)) word--;
+    if (word - 1 <= start || name[word - 1] !== COLON) break;
+    const isVersion =
+      name[word] === LETTER_V && last > word + 1 && runEnd(name, word + 1, last, DIGIT) === last;
+    if (!isVersion && !isOneOf(name, word, last, COMPANIONS)) break;
+    last = word - 1;
+  }
+  return last;
 }
 
 /** Whether `name[word..at)` ends a host name, as the `com` of `example.com` does. */

@@ -11,7 +11,6 @@ import {
   runEnd,
   SLASH,
   UNDERSCORE,
-  UNUSUAL,
   UPPER,
 } from "./characters";
 
@@ -117,7 +116,6 @@ export function jwtEnd(name: Uint8Array, start: number, end: number): number {
 export function isId(name: Uint8Array, start: number, end: number, kinds: number): boolean {
   const length = end - start;
   if (kinds === DIGIT) return true;
-  if (kinds & UNUSUAL) return false;
   if (!(kinds & NOT_HEX) && length >= MIN_HASH_LENGTH) return true;
   if (length >= LONG_TOKEN_LENGTH && !(kinds & UPPER && kinds & LOWER)) return true;
   if (!(kinds & (DIGIT | UPPER))) return false;

@@ -1,7 +1,7 @@
 import { type Bytes, fromBytes } from "@/lib/bytes";
 import { escapeGlob } from "@/lib/glob";
 import { Branch, hashEnd, hashStep, MAX_VERSIONS, type Tallies } from "./branch";
-import { ANY, hasAt, kindOf, SEPARATOR, STAR } from "./characters";
+import { ANY, hasAt, KINDS, kindOf, SEPARATOR, STAR } from "./characters";
 import type { CrowdLimits } from "./crowds";
 import { foldCrowds, isPreamble, pruneTangles } from "./folding";
 import { readName } from "./read-name";
@@ -174,7 +174,11 @@ export class KeyFamilies<Tally> {
     for (let at = 0; at < length; ) {
       const word = at;
       let hash = 1;
-      for (; at < length && !(kindOf(units[at]) & SEPARATOR); at++) hash = hashStep(hash, units[at] ?? 0);
+      for (; at < length; at++) {
+        const unit = units[at] as number;
+        if (unit !== ANY && (KINDS[unit] as number) & SEPARATOR) break;
+        hash = hashStep(hash, unit);
+      }
       const tail = at;
       for (; at < length; at++) {
         const isWholeId = units[at] === ANY && (at + 1 === length || kindOf(units[at + 1]) & SEPARATOR);

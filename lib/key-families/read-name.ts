@@ -1,4 +1,5 @@
 import {
+  ALPHANUMERIC,
   COLON,
   characterEnd,
   DASH,
@@ -7,6 +8,7 @@ import {
   hasAt,
   isOneOf,
   JOINER,
+  KINDS,
   kindOf,
   LOWER,
   NOT_HEX,
@@ -21,7 +23,7 @@ import {
 import { ipv6End, releaseEnd, timeEnd } from "./formats";
 import { gluedIdStart, isId, isScrambled, jwtEnd, tokenEnd, uuidEnd } from "./ids";
 import { readValue } from "./read-value";
-import type { Shape } from "./shape";
+import { MAX_SHAPE_LENGTH, type Shape } from "./shape";
 
 /** What lies beyond this many separators becomes one `*`. */
 const MAX_SEPARATORS = 12;
@@ -36,50 +38,87 @@ const QUEUE_PARTS =
 
 /** Takes the shape of `name[start..end)`. It allocates nothing. */
 export function readName(shape: Shape, name: Uint8Array, start: number, end: number): void {
+  const { units } = shape;
   shape.length = 0;
   shape.parameterEnd = -2;
   let at = readPreamble(shape, name, start, end);
   let separators = 0;
   shape.part = at;
   shape.partInShape = shape.firstPart = shape.length;
-  while (at < end) {
+  for (let words = 0; at < end; words++) {
+    // A word may look ahead to the end of the name, so a huge name must not be read word by word.
+    if (words === MAX_SHAPE_LENGTH) {
+      shape.putAny(end);
+      return;
+    }
     const word = at;
     let kinds = 0;
-    while (at < end) {
-      const kind = kindOf(name[at]);
-      if (kind & (JOINER | SEPARATOR)) break;
-      const next = kind & UNUSUAL ? characterEnd(name, at, end) : at + 1;
-      if (next === 0) break;
+    let kind = 0;
+    // The word is copied as it is read, though it is part of the shape only once the length says so.
+    for (let to = shape.length; at < end; at++, to++) {
+      const byte = name[at] as number;
+      kind = KINDS[byte] as number;
+      if (!(kind & ALPHANUMERIC)) break;
       kinds |= kind;
-      at = next;
+      if (to < MAX_SHAPE_LENGTH) units[to] = byte;
     }
-    const isBinary = at < end && kindOf(name[at]) & UNUSUAL;
-    // Separators among binary bytes are there by chance.
-    if (isBinary && controlMarkLength(name, at, end) === 0) at = shape.putAny(end);
+    if (at < end && kind & UNUSUAL) at = readUnusualWord(shape, name, word, at, end, kinds);
+    else if (isPlain(kinds, at - word) && shape.length + at - word < MAX_SHAPE_LENGTH)
+      shape.length += at - word;
     else if (at > word) at = readWord(shape, name, word, at, end, kinds);
     if (at === end) break;
 
-    const mark = name[at] ?? 0;
-    const after = mark === COLON && at > shape.part ? 0 : readValue(shape, name, word, at, end);
+    const mark = name[at] as number;
+    kind = KINDS[mark] as number;
+    const isPunctuation = mark === COLON ? at > shape.part : mark === DOT || (mark === DASH && at > word);
+    const after = isPunctuation ? 0 : readValue(shape, name, word, at, end);
     if (after > 0) at = after;
-    else if (kindOf(mark) & UNUSUAL) {
-      const length = controlMarkLength(name, at, end);
-      at = length > 0 ? shape.copy(name, at, at + length, end) : shape.putAny(end);
-    } else if (kindOf(mark) & (JOINER | SEPARATOR)) {
-      at = shape.copy(name, at, at + 1, end);
-      if (!(kindOf(mark) & SEPARATOR)) continue;
-      if (++separators === MAX_SEPARATORS) at = shape.putAny(end);
+    else if (kind & (JOINER | SEPARATOR)) {
+      if (shape.length >= MAX_SHAPE_LENGTH) at = shape.putAny(end);
+      else {
+        units[shape.length++] = mark;
+        at++;
+      }
+      if (kind & SEPARATOR && ++separators === MAX_SEPARATORS) at = shape.putAny(end);
       if (mark !== COLON && mark !== PIPE) continue;
       shape.part = at;
       shape.partInShape = shape.length;
       if (separators === 2 && at < end && hasAt(name, start, end, "bull:"))
         at = readJobId(shape, name, at, end);
+    } else if (kind & UNUSUAL) {
+      const length = controlMarkLength(name, at, end);
+      at = length > 0 ? shape.copy(name, at, at + length, end) : shape.putAny(end);
     }
   }
 }
 
+/** Most words are short and in small letters, and none of those is an id or the start of one. */
+const isPlain = (kinds: number, length: number) => kinds === (LOWER | NOT_HEX) && length > 1 && length < 16;
+
+/** Goes on with a word from its first byte that is not printable ASCII. */
+function readUnusualWord(
+  shape: Shape,
+  name: Uint8Array,
+  word: number,
+  from: number,
+  end: number,
+  kinds: number,
+): number {
+  let at = from;
+  while (at < end && !(kindOf(name[at]) & (JOINER | SEPARATOR))) {
+    const next = kindOf(name[at]) & UNUSUAL ? characterEnd(name, at, end) : at + 1;
+    if (next === 0 && controlMarkLength(name, at, end) > 0) break;
+    // Separators among binary bytes are there by chance.
+    if (next === 0) return shape.putAny(end);
+    at = next;
+  }
+  if (at > from) return shape.copy(name, word, at, end);
+  return at > word ? readWord(shape, name, word, at, end, kinds) : at;
+}
+
 /** Java's header, or the `:1:` with which Django gives the version of its whole cache. */
 function readPreamble(shape: Shape, name: Uint8Array, start: number, end: number): number {
+  if (kindOf(name[start]) & ALPHANUMERIC) return start;
   if (end - start >= 7 && hasAt(name, start, end, JAVA_STRING)) return shape.putAny(start + 7);
   if (name[start] !== COLON) return start;
   const at = runEnd(name, start + 1, end, DIGIT);
@@ -107,11 +146,11 @@ function readWord(
     if (last > 0) return shape.copy(name, word, last, end);
   }
   let idEnd = 0;
-  if (!(kinds & (NOT_HEX | UNUSUAL))) {
+  if (!(kinds & NOT_HEX)) {
     if (length === 8) idEnd = uuidEnd(name, word, end);
     else if (length === 4 && next === COLON && kinds & DIGIT) idEnd = ipv6End(name, word, end);
     else if (length === 4 && next === DASH && kinds === DIGIT) idEnd = timeEnd(name, word, end);
-  } else if (length > 8 && !(kinds & UNUSUAL) && (next === DASH || length > 32)) {
+  } else if (length > 8 && (next === DASH || length > 32)) {
     const id = gluedIdStart(name, word, at, end);
     if (id > word && shape.copy(name, word, id, end) < end) return shape.putAny(uuidEnd(name, id, end) || at);
     if (id > word) return end;
@@ -137,7 +176,6 @@ function mayBeginToken(
   end: number,
   kinds: number,
 ): boolean {
-  if (kinds & UNUSUAL) return false;
   if (!(kinds & NOT_HEX) && at - word > 3) return false;
   if (kinds & UPPER && kinds & (LOWER | DIGIT))
     return at - word < 3 || runEnd(name, word + 1, at, LOWER) < at;

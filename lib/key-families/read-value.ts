@@ -1,17 +1,7 @@
 import { ALPHANUMERIC, COLON, DASH, hasAt, kindOf, partEnd, SLASH, SPACE, UNDERSCORE } from "./characters";
 import { domainEnd, ipv6End } from "./formats";
-import {
-  beginsJson,
-  beginsSql,
-  endsHost,
-  hasByte,
-  isPhrase,
-  schemeLength,
-  textEnd,
-  valueEnd,
-} from "./free-text";
+import { beginsJson, beginsSql, endsHost, hasByte, isPhrase, textEnd, valueEnd } from "./free-text";
 import { isBase64, tokenEnd } from "./ids";
-
 import type { Shape } from "./shape";
 
 const [QUOTE, AMPERSAND, OPEN_PARENTHESIS, PLUS, EQUALS] = [0x22, 0x26, 0x28, 0x2b, 0x3d];
@@ -89,7 +79,7 @@ function readParameters(shape: Shape, name: Uint8Array, at: number, end: number)
 
 function readPath(shape: Shape, name: Uint8Array, word: number, at: number, end: number): number {
   if (shape.length === shape.firstPart) return shape.putTextAfter(name, at, end);
-  const scheme = schemeLength(shape.units, shape.length);
+  const scheme = at === shape.part ? shape.schemeLength() : 0;
   // A name that is only a URL keeps its scheme, since a lone `*` would read as every key.
   if (scheme > 0 && shape.length - scheme === shape.firstPart && hasAt(name, at, end, "//")) {
     return shape.copy(name, at, at + 1, end) < end ? shape.putTextAfter(name, at + 1, end) : end;

@@ -2,7 +2,7 @@ import { ANY, DASH, JOINER, kindOf, SEPARATOR, UNDERSCORE } from "./characters";
 import { textEnd } from "./free-text";
 
 /** What lies beyond this becomes one `*`. */
-const MAX_SHAPE_LENGTH = 200;
+export const MAX_SHAPE_LENGTH = 200;
 const OPEN_BRACE = 0x7b;
 
 /** A name with each id replaced by ANY. What is left of it is always valid UTF-8. */
@@ -18,6 +18,17 @@ export class Shape {
 
   isInFirstPart(): boolean {
     return this.partInShape === this.firstPart;
+  }
+
+  /** The length of the `http:` or `https:` with which the shape ends so far, or 0. */
+  schemeLength(): number {
+    return this.endsWith("https:") ? 6 : this.endsWith("http:") ? 5 : 0;
+  }
+
+  private endsWith(text: string): boolean {
+    const start = this.length - text.length;
+    for (let at = 0; at < text.length; at++) if (this.units[start + at] !== text.charCodeAt(at)) return false;
+    return true;
   }
 
   // Each of the methods below gives the place in the name at which to go on.
