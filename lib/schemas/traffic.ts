@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { bytesSchema } from "./bytes";
 import { sizingSchema } from "./sizing";
+import { whatIfSchema } from "./what-if";
 
 export const DEFAULT_RECORD_SECONDS = 30;
 export const MAX_RECORD_SECONDS = 600;
@@ -181,6 +182,8 @@ export const reportSchema = z.object({
   /** Greatest effect first. */
   findings: z.array(findingSchema),
   sizing: sizingSchema.nullable(),
+  /** What other TTLs and policies would give. It needs a live recording with MONITOR. */
+  whatIf: whatIfSchema.optional(),
   /** What was left out, and why. */
   notes: z.array(z.string()),
 });

@@ -1,0 +1,28 @@
+import { expect, it } from "vitest";
+import { KEEP_TTL } from "@/server/features/insights/commands/effects";
+import { UseTimer } from "./use-timer";
+import { FIRST_USE, gapBin } from "./uses";
+
+const nameOf = (text: string) => ({ db: 0, data: Buffer.from(text), start: 0, end: text.length });
+const SET = { kind: "set", ttlMs: 60_000 } as const;
+
+it("counts a stampede and its fill as one use, and a miss that nobody fills as none", () => {
+  const timer = new UseTimer();
+  for (const atMs of [0, 5, 9]) timer.read(nameOf("a"), 1, false, atMs);
+  timer.write(nameOf("a"), 1, SET, 2000);
+  timer.read(nameOf("a"), 1, true, 5000);
+  timer.read(nameOf("never"), 1, false, 5000);
+  const { counts, byGap } = timer.sum([1]);
+  expect(counts).toMatchObject({ sampled: 2, reads: 5, misses: 4, fills: 1, filledMisses: 3, usedFills: 1 });
+  expect([byGap[FIRST_USE], byGap[gapBin(3000)]]).toEqual([1, 1]);
+});
+
+it("tells a renewal after a hit from a rewrite, and takes HSET with EXPIRE for one write", () => {
+  const timer = new UseTimer();
+  timer.read(nameOf("session"), 1, true, 0);
+  timer.write(nameOf("session"), 1, SET, 80);
+  timer.write(nameOf("hash"), 2, { kind: "fill", ttlMs: KEEP_TTL }, 0);
+  timer.write(nameOf("hash"), 2, { kind: "expire", ttlMs: 60_000 }, 1);
+  expect(timer.sum([1])).toMatchObject({ counts: { sampled: 1, renewedHits: 1 }, first: { renewals: 0 } });
+  expect(timer.sum([2])).toMatchObject({ counts: { sampled: 1, renewedHits: 0 }, first: { renewals: 1 } });
+});
