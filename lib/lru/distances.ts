@@ -10,15 +10,11 @@ export class Distances {
   /** Every read, sampled or not. */
   reads = 0;
   readonly misses: Record<MissKind, number> = { firstTime: 0, expired: 0, deleted: 0, unwritten: 0 };
-  /** First-time reads of keys that were not in the cache, and that the application then wrote. */
-  filledFirstMisses = 0;
   /** Ascending. Bucket `at` of each histogram holds the sizes above `sizes[at - 1]`, up to `sizes[at]`. */
   readonly sizes: Float64Array;
   /** Reads of keys in the stack, by their distance. */
   readonly repeats: Float64Array;
-  /** The rest go by the stack's depth at the time: no smaller cache could have held what they asked for. */
-  readonly allByDepth: Float64Array;
-  readonly missesByDepth: Float64Array;
+  /** First-time reads, by the stack's depth at the time: no smaller cache could have held what they asked for. */
   readonly firstByDepth: Float64Array;
   private depthBucket = 0;
 
@@ -28,23 +24,18 @@ export class Distances {
       Math.round(2 ** (step / STEPS_PER_DOUBLING)),
     );
     this.sizes = Float64Array.from(new Set([...grid, ...marks])).sort();
-    const histogram = () => new Float64Array(this.sizes.length);
-    this.repeats = histogram();
-    this.allByDepth = histogram();
-    this.missesByDepth = histogram();
-    this.firstByDepth = histogram();
+    this.repeats = new Float64Array(this.sizes.length);
+    this.firstByDepth = new Float64Array(this.sizes.length);
   }
 
   addRepeat(distance: number, depth: number, count: number): void {
     add(this.repeats, this.bucketOf(distance), count);
-    add(this.allByDepth, this.deepen(depth), count);
+    this.deepen(depth);
   }
 
   addMiss(kind: MissKind, depth: number, count: number): void {
     const bucket = this.deepen(depth);
     this.misses[kind] += count;
-    add(this.allByDepth, bucket, count);
-    add(this.missesByDepth, bucket, count);
     if (kind === "firstTime") add(this.firstByDepth, bucket, count);
   }
 

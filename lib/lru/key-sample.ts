@@ -42,7 +42,8 @@ export class KeySample {
     return this.size + this.freed.length;
   }
 
-  find(db: number, data: Uint8Array, start: number, end: number): number {
+  /** A key that is new gets a number, unless `mayAdd` is false. */
+  find(db: number, data: Uint8Array, start: number, end: number, mayAdd = true): number {
     let first = Math.imul(db + 1, 0x2c1b3c6d);
     let second = Math.imul(db + 1, 0x297a2d39);
     for (let at = start; at < end; at++) {
@@ -55,7 +56,7 @@ export class KeySample {
     while (rank <= this.highestRank) {
       const place = this.placeOf(rank, hash);
       const found = this.table[place] ?? 0;
-      if (found > 0) return found - 1;
+      if (found > 0 || !mayAdd) return found - 1;
       if (this.size < this.maxKeys) return this.add(place, rank, hash);
       this.thin();
     }

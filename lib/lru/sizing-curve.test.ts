@@ -1,139 +1,140 @@
 import { expect, test } from "vitest";
-import { type Random, randomInt, seededRandom, skewedRank } from "@/lib/random";
-import { Distances } from "./distances";
-import { NaiveLru, nameOf } from "./fixtures/naive-lru";
-import { NEVER } from "./lifetimes";
-import { BUCKET_BYTES, type ServerMemory, TTL_BYTES } from "./redis-memory";
-import { pointAt, sizingCurve } from "./sizing-curve";
-import { SizingModel } from "./sizing-model";
+import { type Random, skewedRank } from "@/lib/random";
+import type { Sizing } from "@/lib/schemas/sizing";
+import { cacheTraffic, keyBytesOf } from "./fixtures/cache-traffic";
+import { type Scene, sizeSimulated, trueRatio } from "./fixtures/simulated-sizing";
+import type { ServerMemory } from "./redis-memory";
+import { Reuses } from "./reuses";
+import { serverCurve } from "./server-curve";
+import { changeAt, gainAtTwice, pointAt } from "./sizing-curve";
 import { describeSizing } from "./sizing-words";
 
-const KEY_BYTES = 1000;
-const FIXED_BYTES = 900_000;
+const KEYS = 12_000;
 
-interface Scene {
-  next: (random: Random, at: number) => number;
-  /** How many keys the recorded cache has room for. */
-  room: number;
-  /** One read each millisecond, before the recording and in it. */
-  warmUp: number;
-  reads: number;
-  ttlMs?: number;
+type Next = (random: Random, at: number) => number;
+
+const zipf = (factor: number, skew: number) => (random: Random) => skewedRank(random, factor * KEYS, skew);
+const withOneOffs =
+  (rest: Next): Next =>
+  (random, at) =>
+    random() < 0.25 ? 1e6 + at : rest(random, at);
+
+/** A warm cache with room for KEYS keys, which keeps an unused key several times as long as the recording lasts. */
+function scene(
+  next: Next,
+  ttlMsOf = (_: number) => Number.POSITIVE_INFINITY,
+  more: Partial<Scene> = {},
+): Scene {
+  // Half a second more, so that the probes do not all fall on the tick of the clock.
+  const traffic = cacheTraffic(14 * KEYS + 500, next, { ttlMsOf });
+  return { traffic, limitBytes: KEYS * keyBytesOf(traffic, 1), reads: 8000, ...more };
 }
 
-/** Records one cache, and runs the same traffic through caches with half and double its memory. */
-function play({ next, room, warmUp, reads, ttlMs = NEVER }: Scene) {
-  const limit = FIXED_BYTES + room * KEY_BYTES;
-  const start = (size: number) => ({
-    size,
-    lru: new NaiveLru(size - FIXED_BYTES),
-    due: new Map<number, number>(),
-  });
-  const real = start(limit);
-  const caches = [start(limit / 2), real, start(limit * 2)];
-  const memory = (): ServerMemory => ({
-    primaries: 1,
-    limitBytes: limit,
-    usedBytes: FIXED_BYTES + real.lru.used,
-    fixedBytes: FIXED_BYTES,
-    keys: real.lru.weights.size,
-    policy: "allkeys-lru",
-    isFull: real.lru.weights.size === room,
-    pushedOut: real.lru.evictions,
-  });
-  const random = seededRandom(7);
-  const bytes = KEY_BYTES - BUCKET_BYTES - (ttlMs === NEVER ? 0 : TTL_BYTES);
-  function run(from: number, count: number, model?: SizingModel) {
-    for (let at = from; at < from + count; at++) {
-      const key = next(random, at);
-      for (const { lru, due } of caches) {
-        if ((due.get(key) ?? NEVER) <= at) lru.delete(key);
-        const isHit = lru.read(key, KEY_BYTES);
-        if (!isHit) due.set(key, at + ttlMs);
-        if (lru !== real.lru) continue;
-        model?.key(at, 0, nameOf(key)).read(isHit);
-        if (!isHit) model?.write(bytes).expireAt(at + ttlMs);
-      }
-    }
-  }
-  run(0, warmUp);
-  for (const { lru } of caches) lru.hits = 0;
-  const model = new SizingModel({ server: memory() });
-  run(warmUp, reads, model);
-  const sizing = model.result({ hits: real.lru.hits, misses: reads - real.lru.hits, server: memory() });
-  const compared = caches.map(({ size, lru }) => ({
-    ...pointAt(sizing.points, size),
-    truth: lru.hits / reads,
-  }));
-  return { sizing, compared };
-}
-
-const zipf = (keys: number, skew: number) => (random: Random) => skewedRank(random, keys, skew);
-const uniform = (keys: number) => (random: Random) => randomInt(random, keys);
-
-test.for<[string, Scene, string, number]>([
-  ["from empty", { next: zipf(20_000, 0.9), room: 3000, warmUp: 0, reads: 40_000 }, "more-helps", 0.005],
-  ["warm, long", { next: zipf(20_000, 0.9), room: 3000, warmUp: 40_000, reads: 40_000 }, "more-helps", 0.01],
-  ["warm, short", { next: zipf(40_000, 1), room: 6000, warmUp: 70_000, reads: 6000 }, "too-short", 0.02],
+test.for<[string, () => Scene, Sizing["verdict"]]>([
+  ["skewed reads", () => scene(zipf(10, 0.9)), "more-helps"],
+  ["a finite catalogue", () => scene(zipf(1.6, 0.3)), "more-helps"],
+  ["one-off keys", () => scene(withOneOffs(zipf(0.1, 0.8))), "not-the-limit"],
+  ["TTLs that a hit does not renew", () => scene(zipf(2, 0), () => 3 * KEYS), "more-helps"],
+  ["room to spare", () => scene(zipf(0.7, 0.6)), "not-the-limit"],
   [
-    "short, mild skew",
-    { next: zipf(40_000, 0.7), room: 6000, warmUp: 40_000, reads: 5000 },
-    "too-short",
-    0.03,
-  ],
-  ["short, no skew", { next: uniform(20_000), room: 6000, warmUp: 40_000, reads: 4000 }, "too-short", 0.06],
-  ["a loop", { next: (_, at) => at % 4000, room: 3000, warmUp: 8000, reads: 20_000 }, "more-helps", 0.01],
-  [
-    "TTLs that refills would hide",
-    { next: uniform(4000), room: 2000, warmUp: 0, reads: 60_000, ttlMs: 10_000 },
+    "keys that volatile-lru must keep",
+    () =>
+      scene(zipf(8, 0.8), (id) => (id % 2 === 0 && id < KEYS / 2 ? Number.POSITIVE_INFINITY : 1e6), {
+        policy: "volatile-lru",
+      }),
     "more-helps",
-    0.02,
   ],
-  ["room to spare", { next: zipf(2000, 1), room: 6000, warmUp: 30_000, reads: 3000 }, "not-the-limit", 0.01],
-  ["keys read once", { next: (_, at) => at, room: 1000, warmUp: 0, reads: 9000 }, "not-the-limit", 0.001],
-])("predicts half and double the memory: %s", ([, scene, verdict, tolerance]) => {
-  const { sizing, compared } = play(scene);
-  expect(sizing.verdict).toBe(verdict);
-  for (const { size, hitRatio, low, high, truth } of compared) {
-    if (size === sizing.here?.size)
-      expect([low, hitRatio, high]).toEqual([truth, truth, truth].map((ratio) => expect.closeTo(ratio, 6)));
-    expect(Math.abs(hitRatio - truth)).toBeLessThan(tolerance);
-    if (verdict === "too-short") expect([low - 0.01 <= truth, truth <= high + 0.01]).toEqual([true, true]);
+  ["random eviction", () => scene(zipf(10, 0.9), undefined, { policy: "allkeys-random" }), "more-helps"],
+  [
+    "LFU, whose counters need some minutes to part",
+    () => {
+      const traffic = cacheTraffic(40 * KEYS + 500, zipf(20, 0.9));
+      return { traffic, limitBytes: 4 * KEYS * keyBytesOf(traffic, 1), reads: 8000, policy: "allkeys-lfu" };
+    },
+    "more-helps",
+  ],
+])("predicts half and twice the memory, with MONITOR and without: %s", ([, make, verdict]) => {
+  const played = make();
+  const truths = [0.5, 2].map((factor) => ({ factor, truth: trueRatio(played, factor * played.limitBytes) }));
+  for (const sizing of Object.values(sizeSimulated(played))) {
+    expect(sizing.verdict).toBe(verdict);
+    for (const { factor, truth } of truths) {
+      const { low, hitRatio, high } = pointAt(sizing.points, factor * played.limitBytes);
+      expect(Math.abs(hitRatio - truth)).toBeLessThan(factor < 1 ? 0.025 : 0.04);
+      expect(truth).toBeGreaterThanOrEqual(low - 0.003);
+      expect(truth).toBeLessThanOrEqual(high + 0.003);
+    }
+    expect(changeAt(sizing, 1)).toEqual({ low: 0, likely: 0, high: 0 });
+    sizing.points.forEach(({ hitRatio, low, high }, at) => {
+      expect([0 <= low, low <= hitRatio, hitRatio <= high, high <= 1]).not.toContain(false);
+      expect(hitRatio).toBeGreaterThanOrEqual((sizing.points[at - 1]?.hitRatio ?? 0) - 1e-9);
+    });
   }
-  sizing.points.forEach(({ hitRatio, low, high }, at) => {
-    expect([0 <= low, low <= hitRatio, hitRatio <= high, high <= 1]).not.toContain(false);
-    expect(hitRatio).toBeGreaterThanOrEqual((sizing.points[at - 1]?.hitRatio ?? 0) - 1e-9);
-  });
 });
 
-test("says in words that memory is not the limit, or that the recording is too short", () => {
-  const words = (room: number, reads: number) =>
-    describeSizing(play({ next: zipf(8000, 1), room, warmUp: 30_000, reads }).sizing);
-  expect(words(9000, 2000)).toMatchObject({ detail: expect.stringContaining("Nothing was evicted") });
-  expect(words(3000, 2000).title).toContain("too short");
-  expect(words(3000, 200).title).toBe("Too little traffic to say");
+test("a recording that outlasts the cache sees a loop, which no trend could foretell", () => {
+  const { recorded } = sizeSimulated(scene((_, at) => at % (3 * KEYS), undefined, { reads: 10 * KEYS }));
+  expect(recorded.verdict).toBe("more-helps");
+  expect(gainAtTwice(recorded)?.likely).toBeLessThan(0.01);
+  expect(changeAt(recorded, 4)?.likely).toBeGreaterThan(0.8);
 });
 
-test("more memory wins no more reads than there were keys pushed out", () => {
-  const memory = (pushedOut: number): ServerMemory => ({
+test("without idle times the gain is unknown, unless nothing is evicted", () => {
+  for (const sizing of Object.values(sizeSimulated(scene(zipf(10, 0.9), undefined, { mayProbe: false })))) {
+    expect([sizing.verdict, gainAtTwice(sizing)]).toEqual(["unknown", null]);
+    expect(describeSizing(sizing).detail).toMatch(/anything up to 4\d\.\d points/);
+  }
+  const { probed } = sizeSimulated(scene(zipf(0.7, 0.6), undefined, { mayProbe: false }));
+  expect([probed.verdict, gainAtTwice(probed)?.high]).toEqual(["not-the-limit", 0]);
+  expect(changeAt(probed, 0.5)).toBeNull();
+});
+
+test("answers in one sentence, also the opposite question", () => {
+  const answer = (played: Scene) => describeSizing(sizeSimulated(played).probed).detail;
+  expect(answer(scene(zipf(10, 0.9)))).toMatch(
+    /^Twice the memory, .* MB, would raise the hit ratio from \d\d% to about \d\d%\.$/,
+  );
+  expect(answer(scene(withOneOffs(zipf(0.09, 0.8))))).toMatch(
+    /^You could halve this server, to .* MB, and lose 0\.\d points/,
+  );
+  expect(answer(scene(zipf(0.7, 0.6)))).toMatch(
+    /^Nothing was evicted, .* half would lose about \d+\.\d points\.$/,
+  );
+  expect(answer(scene(zipf(10, 0.9), undefined, { reads: 200 }))).toContain("a curve needs 500");
+});
+
+/** By their depths alone, all 5,000 misses would be hits with twice the memory. */
+function curveBetween(before: Partial<ServerMemory>, after: Partial<ServerMemory>) {
+  const full = {
     primaries: 1,
-    limitBytes: 1000,
-    usedBytes: 1000,
+    limitBytes: 1e6,
+    usedBytes: 1e6,
     fixedBytes: 0,
-    keys: 10,
+    keys: 10_000,
     policy: "allkeys-lru",
     isFull: true,
-    pushedOut,
-  });
-  // By their distances alone, all 5,000 misses would be hits with twice the memory.
-  const distances = new Distances([]);
-  distances.reads = 10_000;
-  distances.addRepeat(500, 4000, 5000);
-  distances.addRepeat(1500, 4000, 5000);
-  const doubled = (pushedOut: number) => {
-    const observed = { hits: 5000, misses: 5000, server: memory(pushedOut) };
-    return pointAt(sizingCurve(distances, memory(0), observed).points, 2000);
+    pushedOut: 70,
   };
-  expect(doubled(5000).hitRatio).toBeCloseTo(1);
-  expect(doubled(300)).toMatchObject({ hitRatio: expect.closeTo(0.53), high: expect.closeTo(0.53) });
+  const reuses = new Reuses();
+  reuses.watch(5e6, 10_000, 1);
+  for (let read = 0; read < 10_000; read++) reuses.add(read % 2 ? 4e5 : 1.5e6, 1);
+  const sightings = { reuses, order: null, durationMs: 1000, duration: 10_000, blindBytes: 0 };
+  return serverCurve(
+    sightings,
+    { ...full, ...before },
+    { hits: 5000, misses: 5000, server: { ...full, ...after } },
+  );
+}
+
+test("more memory wins no more reads than there were keys pushed out, whatever else misses", () => {
+  expect(pointAt(curveBetween({}, { pushedOut: 5070 }).points, 2e6).hitRatio).toBeCloseTo(1);
+  expect(pointAt(curveBetween({}, { pushedOut: 370 }).points, 2e6).hitRatio).toBeCloseTo(0.53);
+  expect(curveBetween({}, {}).verdict).toBe("not-the-limit");
+});
+
+test("a full server that evicts nothing while it refills the room of a freed buffer is still short of memory", () => {
+  expect(curveBetween({ usedBytes: 8e5, keys: 8000 }, {}).verdict).toBe("more-helps");
+  expect(curveBetween({ usedBytes: 8e5, keys: 8000, pushedOut: 0 }, { pushedOut: 0 }).verdict).toBe(
+    "not-the-limit",
+  );
 });

@@ -1,13 +1,19 @@
-import { EXACT_KEYS, type Sizing } from "@/lib/schemas/sizing";
+import { EXACT_KEYS, MIN_SIZING_READS, type Sizing } from "@/lib/schemas/sizing";
 import { Distances, type MissKind } from "./distances";
 import { KeySample, NOT_SAMPLED } from "./key-sample";
 import { Lifetimes, NEVER } from "./lifetimes";
 import { RecencyStack } from "./recency-stack";
 import { BUCKET_BYTES, type ServerMemory, TTL_BYTES } from "./redis-memory";
-import { type Observed, sizingCurve } from "./sizing-curve";
+import { Reuses } from "./reuses";
+import type { SeededStack } from "./seeded-stack";
+import { type Observed, serverCurve } from "./server-curve";
+import { filePoints } from "./sizing-curve";
 
 /** Until the server or a write has told of any size. */
 const FALLBACK_KEY_BYTES = 256;
+
+/** How deep the stack is known is noted once in this many reads. */
+const WATCHED_READS = 16;
 
 const UNSEEN = 0;
 /** Its first read missed, and nothing has written it since. */
@@ -24,6 +30,8 @@ export interface SizingOptions {
   unit?: Sizing["unit"];
   /** As the recording begins. */
   server?: ServerMemory | null;
+  /** The keys that the server held then. */
+  seeds?: SeededStack | null;
   /** The sizes that `hitsAt` will be asked for. */
   marks?: number[];
   maxKeys?: number;
@@ -50,12 +58,24 @@ export class SizingModel {
   private readonly server: ServerMemory | null;
   private readonly roomBytes: number;
   private readonly sized = { keys: 0, bytes: 0 };
+  private readonly reuses = new Reuses();
+  private readonly seeds: SeededStack | null;
   private current = NOT_SAMPLED;
+  /** The current key's place among the seeds, if this is the first that is heard of it. */
+  private seed = NOT_SAMPLED;
+  private startMs: number | undefined;
   private nowMs = 0;
 
-  constructor({ unit = "bytes", server = null, marks = [], maxKeys = EXACT_KEYS }: SizingOptions = {}) {
+  constructor({
+    unit = "bytes",
+    server = null,
+    seeds = null,
+    marks = [],
+    maxKeys = EXACT_KEYS,
+  }: SizingOptions = {}) {
     this.unit = unit;
     this.server = server;
+    this.seeds = seeds;
     this.roomBytes = server?.limitBytes ? server.limitBytes - server.fixedBytes : Number.POSITIVE_INFINITY;
     if (server?.keys) this.sized = { keys: server.keys, bytes: server.usedBytes - server.fixedBytes };
     this.distances = new Distances(marks);
@@ -76,6 +96,8 @@ export class SizingModel {
     if (atMs > this.nowMs) this.advance(atMs);
     this.current = this.sample.find(db, data, start, end);
     if (this.current !== NOT_SAMPLED) this.dbs[this.current] = db;
+    const mayBeNew = this.current === NOT_SAMPLED || this.states[this.current] === UNSEEN;
+    this.seed = mayBeNew && this.seeds ? this.seeds.take(db, data, start, end) : NOT_SAMPLED;
     return this;
   }
 
@@ -86,10 +108,15 @@ export class SizingModel {
 
   /** @param isThere Whether Redis has the key, as far as is known. It matters for keys that the model lacks. */
   read(isThere = true, bytes = 0): this {
-    const { current: key, distances, stack, states } = this;
-    distances.reads++;
-    if (key === NOT_SAMPLED) return this;
+    const { current: key, distances, stack, states, reuses, seeds, seed } = this;
     const scale = 1 / this.sample.rate;
+    if (distances.reads++ % WATCHED_READS === 0 && this.server) {
+      const knownBytes = stack.depth * scale + (seeds?.untouchedBytes ?? 0);
+      reuses.watch(knownBytes, WATCHED_READS, Math.max(scale, seeds?.order.meanWeight ?? 1));
+    }
+    if (seeds && seed !== NOT_SAMPLED)
+      reuses.add(seeds.depthOf(seed, stack.depth * scale), seeds.weightOf(seed));
+    if (key === NOT_SAMPLED) return this;
     const state = states[key] ?? UNSEEN;
     if (state < HELD) {
       distances.addMiss(MISS_KINDS[state] ?? "firstTime", stack.depth * scale, scale);
@@ -101,7 +128,10 @@ export class SizingModel {
     const wasEvicted = distance > this.roomBytes;
     if (this.lifetimes.missesAnyway(key, this.nowMs, wasEvicted))
       distances.addMiss("expired", stack.depth * scale, scale);
-    else distances.addRepeat(distance, stack.depth * scale, scale);
+    else {
+      distances.addRepeat(distance, stack.depth * scale, scale);
+      if (this.server) reuses.add(distance, scale);
+    }
     this.use(key, bytes);
     states[key] = wasEvicted ? REFILLING : HELD;
     return this;
@@ -109,10 +139,7 @@ export class SizingModel {
 
   /** Keeps the key's TTL, as HSET does. For a plain SET, follow it with `expireAt(Infinity)`. */
   write(bytes = 0): this {
-    const key = this.current;
-    if (key === NOT_SAMPLED) return this;
-    if (this.states[key] === UNWRITTEN) this.distances.filledFirstMisses += 1 / this.sample.rate;
-    this.use(key, bytes);
+    if (this.current !== NOT_SAMPLED) this.use(this.current, bytes);
     return this;
   }
 
@@ -138,6 +165,7 @@ export class SizingModel {
 
   /** FLUSHDB, or without a database FLUSHALL. */
   flush(db?: number): void {
+    this.seeds?.flush(db);
     for (let key = 0; key < this.sample.numbersGiven; key++) {
       if (this.holds(key) && (db === undefined || this.dbs[key] === db)) this.drop(key, DELETED);
     }
@@ -154,9 +182,9 @@ export class SizingModel {
     return Array.from({ length: Math.ceil(Math.log2(this.distances.deepest)) + 1 }, (_, power) => 2 ** power);
   }
 
-  /** Cheap enough to call at each poll. Without `observed`, the curve is of a cache that starts empty. */
+  /** Without `observed`, the curve is of a cache that starts empty. */
   result(observed?: Observed): Sizing {
-    const { distances, sample, unit, server } = this;
+    const { distances, sample, unit } = this;
     const { reads, misses } = distances;
     const missed = Object.values(misses).reduce((sum, count) => sum + count);
     // A sample can make the misses come out as more than all reads.
@@ -173,8 +201,22 @@ export class SizingModel {
         deleted: count("deleted"),
         unwritten: count("unwritten"),
       },
-      ...sizingCurve(distances, server, observed),
+      ...this.curve(observed),
     };
+  }
+
+  private curve(observed?: Observed): Pick<Sizing, "verdict" | "here" | "points"> {
+    const { distances, reuses, server } = this;
+    if (distances.reads < MIN_SIZING_READS) return { verdict: "too-few-reads", here: null, points: [] };
+    if (!server || !observed || observed.hits + observed.misses === 0)
+      return { verdict: "no-server", here: null, points: filePoints(distances) };
+    const durationMs = Math.max(1, this.nowMs - (this.startMs ?? 0));
+    const order = this.seeds?.order ?? null;
+    return serverCurve(
+      { reuses, order, durationMs, duration: distances.reads, blindBytes: 0 },
+      server,
+      observed,
+    );
   }
 
   private holds(key: number): boolean {
@@ -211,7 +253,9 @@ export class SizingModel {
   }
 
   private advance(nowMs: number): void {
+    this.startMs ??= nowMs;
     this.nowMs = nowMs;
+    this.seeds?.advance(nowMs);
     for (let key = this.lifetimes.nextExpired(nowMs); key >= 0; key = this.lifetimes.nextExpired(nowMs))
       this.drop(key, EXPIRED);
   }

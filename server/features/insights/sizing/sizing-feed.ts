@@ -1,21 +1,24 @@
 import { type ServerMemory, stringKeyBytes } from "@/lib/lru/redis-memory";
-import type { Observed } from "@/lib/lru/sizing-curve";
+import type { Observed } from "@/lib/lru/server-curve";
 import { SizingModel } from "@/lib/lru/sizing-model";
 import type { Sizing } from "@/lib/schemas/sizing";
 import { type Effect, KEEP_TTL } from "@/server/features/insights/commands/effects";
 import { isAbsent, type KeyState, LONG_AGO_MS } from "@/server/features/insights/key-states/key-state";
 import type { KeyName, Listing } from "@/server/features/insights/key-states/listing";
 import type { MonitorCommand } from "@/server/redis/resp/monitor-command";
+import type { Probing } from "./probing";
 
 /** Tells the sizing model what the applications do, with the sizes and TTLs that the scan found. */
 export class SizingFeed {
+  /** Set it before `begin`, where the server is live. */
+  probing: Probing | undefined;
   private model: SizingModel | undefined;
 
   constructor(private readonly listing: Listing) {}
 
   /** Nothing is modelled before this. */
   begin(server: ServerMemory | null): void {
-    this.model = new SizingModel({ server });
+    this.model = new SizingModel({ server, seeds: this.probing?.takeSeeds() });
   }
 
   read({ db, data, start, end }: KeyName, key: KeyState | undefined, isThere: boolean, nowMs: number): void {
@@ -47,7 +50,8 @@ export class SizingFeed {
   }
 
   result(observed?: Observed): Sizing | null {
-    return this.model?.result(observed) ?? null;
+    const recorded = this.model?.result(observed);
+    return this.probing?.result(recorded, observed) ?? recorded ?? null;
   }
 
   private ifNew(key: KeyState | undefined) {
