@@ -34,9 +34,12 @@ const MAX_NAMED_VERSIONS = 8;
 /** In a large crowd, a family has this many times the keys of the busiest member. */
 const FAMILY_GAP = 4;
 
+const CAMEL_CASE = /^[A-Za-z][a-z]{2,}([A-Z][a-z]+)+(V?\d)?$/;
+
 /** Whether a word is a phrase or a code, which nobody would choose as the name of a family. */
 export const looksGenerated = (word: string) =>
   word.length >= 5 &&
+  !CAMEL_CASE.test(word) &&
   /. .|\d[A-Za-z].*\d|[A-Za-z]\d+[A-Za-z]|[a-z][A-Z]{2}[a-z]|[a-z][A-Z][a-z]?[A-Z\d]/.test(word);
 
 export function isCrowd(members: Member[], limits: CrowdLimits): boolean {

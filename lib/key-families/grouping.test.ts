@@ -54,6 +54,7 @@ describe("different things stay apart", () => {
     [["User:#", "user:#"]],
     [["user:#", "user:#:cart", "user:#:followers"]],
     [["bull:emails:#", "bull:emails:wait", "bull:sms:#"]],
+    [["User", "Order", "Post", "Tag", "Cart", "Shop", "Team"].map((type) => `memo:get${type}ById`)],
     [["v41:product:#", "v42:product:#"]],
     [["product:#:v1", "product:#:v2"]],
   ])("%j", (patterns) => {

@@ -5,6 +5,7 @@ import {
   DOT,
   hasAt,
   isHex,
+  isOneOf,
   kindOf,
   LOWER,
   NOT_HEX,
@@ -28,6 +29,8 @@ const UUID_LENGTH = 36;
 /** SHA-256, SHA-1 and MD5, in hex. */
 const DIGEST_LENGTHS = [64, 40, 32];
 const DJANGO_SESSION_LENGTH = 32;
+/** The last words of `django.contrib.sessions.cache` and `django.contrib.sessions.cached_db`. */
+const DJANGO_SESSION_PREFIXES = ["cache", "db"];
 
 export function uuidEnd(name: Uint8Array, start: number, end: number): number {
   if (start + UUID_LENGTH > end) return 0;
@@ -137,7 +140,7 @@ export function gluedIdStart(name: Uint8Array, start: number, wordEnd: number, e
     return uuid;
   const session = wordEnd - DJANGO_SESSION_LENGTH;
   if (session <= start) return 0;
-  if (hasAt(name, session - 6, end, ".cache") || hasAt(name, session - 10, end, ".cached_db")) return session;
+  if (isOneOf(name, start, session, DJANGO_SESSION_PREFIXES)) return session;
   let hexStart = wordEnd;
   while (hexStart > start && isHex(name[hexStart - 1])) hexStart--;
   for (const length of DIGEST_LENGTHS) {

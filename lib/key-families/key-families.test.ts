@@ -157,6 +157,10 @@ test("a tangle of words leaves room for the families that come after it", () => 
   expect(counts).toEqual({ "facets:saved:*": 50, "facets:*": 30_000, "user:*": 2 });
 });
 
+test("a huge name is read only in part", () => {
+  expect(count([`sum:${"1+".repeat(500_000)}:total`])).toEqual({ "sum:*": 1 });
+});
+
 test("a name is read in place, and a snapshot changes nothing", () => {
   const families = counting();
   families.tallyOf(Buffer.from("$6\r\nuser:1x"), 4, 10).keys++;
@@ -199,7 +203,11 @@ test("every key is counted once, and its family's glob finds it", () => {
   const name = fc.array(piece, { maxLength: 8 }).map((pieces) => Buffer.from(pieces.join(""), "latin1"));
   const property = fc.property(fc.array(name, { maxLength: 600, size: "max" }), (names) => {
     const families = counting();
-    for (const each of names) families.tallyOf(each).keys++;
+    // The bytes around a name must make no difference.
+    for (const each of names) {
+      families.tallyOf(Buffer.concat([Buffer.from("a."), each, Buffer.from(":1/x")]), 2, 2 + each.length)
+        .keys++;
+    }
     const snapshot = families.snapshot();
     expect(snapshot.families.reduce((sum, { tally }) => sum + tally.keys, 0)).toBe(names.length);
     expect(new Set(snapshot.families.map(({ prefix }) => prefix)).size).toBe(snapshot.families.length);

@@ -25,7 +25,8 @@ import { gluedIdStart, isId, isScrambled, jwtEnd, tokenEnd, uuidEnd } from "./id
 import { readValue } from "./read-value";
 import { MAX_SHAPE_LENGTH, type Shape } from "./shape";
 
-/** What lies beyond this many separators becomes one `*`. */
+/** What lies beyond either bound becomes one `*`. */
+const MAX_NAME_BYTES = 4096;
 const MAX_SEPARATORS = 12;
 /** Java's serialisation of a string: these bytes, two of length, then the text. Spring's default for names. */
 const JAVA_STRING = "\xac\xed\x00\x05t";
@@ -38,6 +39,11 @@ const QUEUE_PARTS =
 
 /** Takes the shape of `name[start..end)`. It allocates nothing. */
 export function readName(shape: Shape, name: Uint8Array, start: number, end: number): void {
+  readWords(shape, name, start, Math.min(end, start + MAX_NAME_BYTES));
+  if (end - start > MAX_NAME_BYTES) shape.putAny(end);
+}
+
+function readWords(shape: Shape, name: Uint8Array, start: number, end: number): void {
   const { units } = shape;
   shape.length = 0;
   shape.parameterEnd = -2;
@@ -45,12 +51,7 @@ export function readName(shape: Shape, name: Uint8Array, start: number, end: num
   let separators = 0;
   shape.part = at;
   shape.partInShape = shape.firstPart = shape.length;
-  for (let words = 0; at < end; words++) {
-    // A word may look ahead to the end of the name, so a huge name must not be read word by word.
-    if (words === MAX_SHAPE_LENGTH) {
-      shape.putAny(end);
-      return;
-    }
+  while (at < end) {
     const word = at;
     let kinds = 0;
     let kind = 0;

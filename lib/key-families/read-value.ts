@@ -91,7 +91,7 @@ function readPath(shape: Shape, name: Uint8Array, word: number, at: number, end:
     shape.length -= scheme;
     return shape.putAny(textEnd(name, at, end));
   }
-  if (endsHost(name, word, at)) {
+  if (word > shape.part && endsHost(name, word, at)) {
     return shape.isInFirstPart()
       ? shape.putTextAfter(name, at, end)
       : shape.replacePart(textEnd(name, at, end));
