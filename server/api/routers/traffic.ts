@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { DEFAULT_RECORD_SECONDS, MAX_RECORD_SECONDS, MODES } from "@/lib/schemas/traffic";
+import { DEFAULT_RECORD_SECONDS, MAX_RECORD_SECONDS, MODES, ROLES } from "@/lib/schemas/traffic";
 import { connectionCall, readCall, router } from "@/server/api/trpc";
 import { requireWritable } from "@/server/api/write-guard";
 import { flagsFor } from "@/server/engines/key-events/flags";
@@ -23,7 +23,8 @@ export const trafficRouter = router({
         readValues,
         keyEvents,
         findScopes: () => laravelScopes(connection, database.db),
-        save: (report) => reports.save(connection, report),
+        readCorrections: () => reports.corrections.read(connection),
+        save: (analysis) => reports.save(connection, analysis),
       }),
     );
   }),
@@ -55,6 +56,11 @@ export const reportsRouter = router({
     };
   }),
   get: reportCall.input(idSchema).query(({ ctx, input }) => ctx.reports.get(ctx.connection, input.id)),
+  setRole: reportCall
+    .input(
+      idSchema.extend({ prefix: z.string(), db: z.number().int().min(0), role: z.enum(ROLES).nullable() }),
+    )
+    .mutation(({ ctx, input }) => ctx.reports.setRole(ctx.connection, input.id, input, input.role)),
   delete: reportCall
     .input(idSchema)
     .mutation(({ ctx, input }) => ctx.reports.delete(ctx.connection, input.id)),

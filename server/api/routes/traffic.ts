@@ -18,10 +18,11 @@ export const trafficCaptureRoute: Route = {
   async handle(request, { services: { registry, reports, admitCapture } }) {
     const query = parseOrExplain(querySchema, queryOf(request));
     const connection = query.connection ? registry.get(query.connection) : undefined;
-    const report = await admitCapture(() =>
-      analyseCapture(request.body ?? [], query.name, request.signal, connection?.prefix),
+    const correctionOf = connection && (await reports.corrections.read(connection));
+    const analysis = await admitCapture(() =>
+      analyseCapture(request.body ?? [], query.name, request.signal, connection?.prefix, correctionOf),
     );
-    if (connection) await reports.save(connection, report);
-    return Response.json(report);
+    if (connection) await reports.save(connection, analysis);
+    return Response.json(analysis.report);
   },
 };

@@ -1,5 +1,6 @@
 import type { MonitorCommand } from "@/server/redis/resp/monitor-command";
 import { byName, findOption, STORES } from "./look-ups";
+import { POPS } from "./uses";
 
 export const NO_TTL = Number.POSITIVE_INFINITY;
 export const KEEP_TTL = -1;
@@ -124,7 +125,6 @@ const readBitField: Reader = (effect, command) => {
   if (!findOption(command, "SET", 2) && !findOption(command, "INCRBY", 2)) effect.kind = "none";
 };
 
-const POPS = "LPOP RPOP BLPOP BRPOP LMPOP BLMPOP SPOP ZPOPMIN ZPOPMAX BZPOPMIN BZPOPMAX ZMPOP BZMPOP";
 const REMOVALS = "HDEL HGETDEL LREM SREM ZREM ZREMRANGEBYSCORE ZREMRANGEBYRANK ZREMRANGEBYLEX DELIFEQ";
 const MODULE_REMOVALS = "JSON.DEL JSON.FORGET VREM";
 const FIELD_EXPIRIES = "HEXPIRE HPEXPIRE HEXPIREAT HPEXPIREAT HPERSIST";

@@ -1,8 +1,9 @@
 import { toBytes } from "@/lib/bytes";
 import type { Cause, FamilyTraffic } from "@/lib/schemas/traffic";
 import { MAX_NAME_BYTES, TopCounter } from "@/lib/top-counter";
-import type { KeyState } from "@/server/features/insights/key-states/key-state";
-import type { KeyName } from "@/server/features/insights/key-states/listing";
+import type { KeyName } from "@/server/features/insights/commands/access";
+import type { Verdicts } from "@/server/features/insights/key-states/verdicts";
+import type { Families } from "./families";
 import { bump, causeIndex, type Tally } from "./tally";
 
 const COUNTED_KEYS = 4096;
@@ -10,33 +11,42 @@ const KEYS_PER_FAMILY = 5;
 /** A counter's group holds a key's tally in its low bits, and its database above them. */
 const TALLY_BITS = 13;
 
-/** Enters misses in their family's tally, and keeps the names of the keys that miss most. */
-export class Misses {
+/** Enters the verdicts on reads in their family's tally, and keeps the names of the keys that miss most. */
+export class Misses implements Verdicts {
   private readonly keys = new TopCounter(COUNTED_KEYS);
 
-  add(tally: Tally, cause: Cause, step: number, count: number): void {
+  constructor(private readonly families: Families) {}
+
+  onMisses(tally: Tally, name: KeyName | undefined, cause: Cause, atMs: number, count: number): void {
     tally.counts.misses += count;
     bump(tally.causes, causeIndex(cause), count);
-    bump(tally.missesByStep, step, count);
+    bump(tally.missesByStep, this.families.stepAt(atMs), count);
+    if (name) this.keys.add(name.data, name.start, name.end, count, (name.db << TALLY_BITS) | tally.id);
   }
 
-  addKey(key: KeyState, { db, data, start, end }: KeyName, cause: Cause, step: number, count: number): void {
-    this.add(key.tally, cause, step, count);
-    if (cause === "neverWritten") key.coldMisses += count;
-    this.keys.add(data, start, end, count, (db << TALLY_BITS) | key.tally.id);
+  onMissMoved(tally: Tally, fromMs: number, toMs: number): void {
+    // The later time first, since it may double the steps.
+    this.families.stepAt(Math.max(fromMs, toMs));
+    bump(tally.missesByStep, this.families.stepAt(fromMs), -1);
+    bump(tally.missesByStep, this.families.stepAt(toMs));
   }
 
-  retime(tally: Tally, fromStep: number, toStep: number): void {
-    bump(tally.missesByStep, fromStep, -1);
-    bump(tally.missesByStep, toStep);
+  onSettled(tally: Tally, atMs: number): void {
+    tally.counts.unknown--;
+    bump(tally.unknownByStep, this.families.stepAt(atMs), -1);
   }
 
-  /** Its misses so far were those of a cold cache, not of a name that nothing writes. */
-  written(key: KeyState): void {
-    if (key.coldMisses === 0) return;
-    bump(key.tally.causes, causeIndex("neverWritten"), -key.coldMisses);
-    bump(key.tally.causes, causeIndex("cold"), key.coldMisses);
-    key.coldMisses = 0;
+  onFirstWrite(tally: Tally, misses: number): void {
+    bump(tally.causes, causeIndex("neverWritten"), -misses);
+    bump(tally.causes, causeIndex("cold"), misses);
+  }
+
+  onGoneHits(tally: Tally, count: number): void {
+    tally.counts.goneHits += count;
+  }
+
+  onRenamed(tally: Tally): void {
+    tally.counts.writes++;
   }
 
   /** Gives the most missed keys among those of some tallies. */

@@ -1,8 +1,9 @@
-import type { Families } from "@/server/features/insights/facts/families";
-import type { Misses } from "@/server/features/insights/facts/misses";
-import { isAbsent, type KeyState, LONG_AGO_MS } from "./key-state";
-import type { KeyName, Listing } from "./listing";
+import type { KeyName } from "@/server/features/insights/commands/access";
+import { LONG_AGO_MS } from "./entry";
+import { isAbsent, type KeyState } from "./key-state";
+import type { Listing } from "./listing";
 import { NO_LINK, TimeChains } from "./time-chains";
+import type { Verdicts } from "./verdicts";
 
 /** Key events and commands come over separate sockets, and are taken to be at most this far apart. */
 export const STREAM_SKEW_MS = 100;
@@ -19,12 +20,11 @@ export class ExactMisses {
 
   constructor(
     private readonly listing: Listing,
-    private readonly families: Families,
-    private readonly misses: Misses,
+    private readonly verdicts: Verdicts,
   ) {}
 
   onRead(key: KeyState, name: KeyName, atMs: number): void {
-    const { times, families } = this;
+    const { times } = this;
     const early = 0 - key.waiting;
     if (!times.has(early) || times.timeMs(early) < atMs - STREAM_SKEW_MS) {
       key.waiting = Math.max(NO_LINK, key.waiting);
@@ -37,7 +37,7 @@ export class ExactMisses {
     // The event may belong to a read that is still on its way.
     if (key.presence === "there") return;
     key.waiting = 0 - times.earlier(early);
-    this.misses.retime(key.tally, families.stepAt(heardAtMs), families.stepAt(atMs));
+    this.verdicts.onMissMoved(key.tally, heardAtMs, atMs);
   }
 
   onEvent(key: KeyState, name: KeyName, heardAtMs: number): void {
@@ -64,7 +64,7 @@ export class ExactMisses {
     const wasNeverThere = !key.wasListed && this.listing.confirmed > 0 && !this.listing.isUnlisted(name.db);
     const unwritten = key.writtenAtMs === LONG_AGO_MS ? "neverWritten" : "cold";
     const cause = key.removal ?? (wasNeverThere ? unwritten : "unknown");
-    this.misses.addKey(key, name, cause, this.families.stepAt(atMs), change);
+    key.addMisses(this.verdicts, name, cause, atMs, change);
     return true;
   }
 }

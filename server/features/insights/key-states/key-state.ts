@@ -1,12 +1,12 @@
 import type { Cause } from "@/lib/schemas/traffic";
+import type { KeyName } from "@/server/features/insights/commands/access";
 import type { Tally } from "@/server/features/insights/facts/tally";
-import type { KeyHash, KeyName } from "./listing";
+import { Entry, NEVER_MS } from "./entry";
+import type { KeyHash } from "./listing";
 import { NO_LINK } from "./time-chains";
+import type { Verdicts } from "./verdicts";
 
-/** Times are whole milliseconds, which the engine stores without a box. */
-export const NEVER_MS = 1_000_000_000;
-export const LONG_AGO_MS = -1_000_000_000;
-const [TTL_SURE, LISTED, READ_SINCE_WRITE, ANSWERED] = [1, 2, 4, 8];
+const [TTL_SURE, LISTED, AWAITS_ECHO, ANSWERED] = [1, 2, 4, 8];
 const FLAG_BITS = 4;
 
 export interface ExistenceCheck {
@@ -23,7 +23,7 @@ export const isAbsent = (presence: Presence) => presence !== "there" && presence
 export const isOverdue = (key: KeyState) => key.presence === "unsure" && key.doubt === "expired";
 
 /** What is believed about one key that the traffic has named. */
-export class KeyState implements KeyHash {
+export class KeyState extends Entry implements KeyHash {
   presence: Presence = "unsure";
   /** While it is unsure: why it is absent, if it is. */
   doubt: Cause = "neverWritten";
@@ -34,12 +34,10 @@ export class KeyState implements KeyHash {
   /** Reads taken for hits since a write or a sweep last showed it, and in the interval before that. */
   newHits = 0;
   olderHits = 0;
-  readAtMs = LONG_AGO_MS;
-  writtenAtMs = LONG_AGO_MS;
   /** At its last read, until a write answers that read. */
   beliefAtRead: number | undefined = undefined;
   /** Its misses that stand as "never written" until it is. */
-  coldMisses = 0;
+  private coldMisses = 0;
   /** In exact mode: look-ups by applications, keymiss events less Hotset's own, and the last removal. */
   lookUps = 0;
   missEvents = 0;
@@ -62,7 +60,23 @@ export class KeyState implements KeyHash {
     /** Another key in the same bucket. */
     readonly next: KeyState | undefined,
   ) {
-    this.bits = (db << FLAG_BITS) | READ_SINCE_WRITE;
+    super();
+    this.bits = db << FLAG_BITS;
+  }
+
+  addMisses(verdicts: Verdicts, name: KeyName, cause: Cause, atMs: number, count: number): void {
+    if (cause === "neverWritten") this.coldMisses += count;
+    verdicts.onMisses(this.tally, name, cause, atMs, count);
+  }
+
+  onWritten(verdicts: Verdicts, nowMs: number): void {
+    if (this.coldMisses !== 0) verdicts.onFirstWrite(this.tally, this.coldMisses);
+    this.coldMisses = 0;
+    this.writtenAtMs = nowMs | 0;
+  }
+
+  override get mayExist(): boolean {
+    return !isAbsent(this.presence);
   }
 
   get db(): number {
@@ -84,13 +98,15 @@ export class KeyState implements KeyHash {
     this.setFlag(LISTED, isOn);
   }
 
-  get isReadSinceWrite(): boolean {
-    return (this.bits & READ_SINCE_WRITE) !== 0;
+  /** It was filled with NX, and has not been read since. */
+  get awaitsEcho(): boolean {
+    return (this.bits & AWAITS_ECHO) !== 0;
   }
-  set isReadSinceWrite(isOn: boolean) {
-    this.setFlag(READ_SINCE_WRITE, isOn);
+  set awaitsEcho(isOn: boolean) {
+    this.setFlag(AWAITS_ECHO, isOn);
   }
 
+  /** The server has said whether it existed at its last unsure read. */
   get wasAnswered(): boolean {
     return (this.bits & ANSWERED) !== 0;
   }

@@ -1,9 +1,12 @@
 import type { Cause } from "@/lib/schemas/traffic";
+import type { KeyName } from "@/server/features/insights/commands/access";
 import { type Effect, KEEP_TTL, NO_TTL } from "@/server/features/insights/commands/effects";
-import type { Families } from "@/server/features/insights/facts/families";
-import { isAbsent, KeyState, LONG_AGO_MS, NEVER_MS, type Presence, setTtl } from "./key-state";
-import { KeyId, type KeyName, type Listing } from "./listing";
+import { LONG_AGO_MS, NEVER_MS } from "./entry";
+import { isAbsent, KeyState, type Presence, setTtl } from "./key-state";
+import { KeyId, type Listing } from "./listing";
+import type { Observer } from "./observations";
 import { NO_LINK } from "./time-chains";
+import type { Verdicts } from "./verdicts";
 
 /** Takes about 75 MB when full. */
 const MAX_FOLLOWED_KEYS = 300_000;
@@ -11,7 +14,10 @@ const BUCKETS = 1 << 19;
 
 const bitOf = (hash: number) => 1 << (hash & 7);
 
-/** Follows which keys exist, from a listing of their names and the writes, deletes and TTLs since. */
+/**
+ * Follows which keys exist, from a listing of their names and the writes, deletes and TTLs since. Only this
+ * class changes a key's presence. docs/internals/insights-method.md has the table of its states.
+ */
 export class Keyspace {
   isFull = false;
   private size = 0;
@@ -26,11 +32,12 @@ export class Keyspace {
 
   constructor(
     private readonly listing: Listing,
-    private readonly families: Families,
+    private readonly families: Pick<Observer, "tallyOf">,
+    private readonly verdicts: Verdicts,
     readonly capacity = MAX_FOLLOWED_KEYS,
   ) {}
 
-  private find(name: KeyName): KeyState | undefined {
+  find(name: KeyName): KeyState | undefined {
     const { low, high } = this.id.load(name);
     const bucket = low & (BUCKETS - 1);
     if (((this.bucketBits[bucket] ?? 0) & bitOf(high)) === 0) return undefined;
@@ -143,6 +150,15 @@ export class Keyspace {
     return true;
   }
 
+  /** Gives the new name of a key what is believed of the old one. */
+  move(from: KeyState, to: KeyState): void {
+    if (from.presence === "there") this.mark(to, "there");
+    else this.markUnsure(to, "deleted");
+    to.expiresAtMs = from.expiresAtMs;
+    to.isTtlSure = from.isTtlSure && from.presence === "there";
+    from.removal = "deleted";
+  }
+
   private believe(key: KeyState, presence: Presence): void {
     key.presence = presence;
     key.newHits = 0;
@@ -171,7 +187,7 @@ export class Keyspace {
     if (!isGone) return;
     if (isOverdue || key.presence === "unsure") this.believe(key, isOverdue ? "expired" : key.doubt);
     else {
-      key.tally.counts.goneHits += key.newHits + key.olderHits;
+      this.verdicts.onGoneHits(key.tally, key.newHits + key.olderHits);
       // Only a key whose TTL is known can be said to have gone before its time.
       const isTtlKnown = key.writtenAtMs !== LONG_AGO_MS || listing.measured(key) !== undefined;
       this.believe(key, isTtlKnown ? "evicted" : "unknown");
@@ -189,6 +205,7 @@ export class Keyspace {
     // Events for reads that fell into the gap must not be matched with other reads.
     key.lookUps = 0;
     key.missEvents = 0;
+    key.dropMisses();
   }
 
   private visitAll(visit: (key: KeyState) => unknown): void {

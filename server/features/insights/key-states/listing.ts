@@ -1,12 +1,5 @@
+import type { KeyName } from "@/server/features/insights/commands/access";
 import { NO_TTL } from "@/server/features/insights/commands/effects";
-
-/** A name in a buffer that is soon overwritten. */
-export interface KeyName {
-  db: number;
-  data: Buffer;
-  start: number;
-  end: number;
-}
 
 /** A key is known by 64 bits of hash over its database and name. No name is kept. */
 export interface KeyHash {

@@ -1,9 +1,8 @@
-import type { Client } from "@/server/redis/resp/monitor-command";
+import type { Sender } from "@/server/features/insights/commands/access";
+import { MAX_FILL_MS } from "./entry";
 import type { KeyState } from "./key-state";
 
-/** A write later than this is not taken for the fill of a miss. */
-const MAX_FILL_MS = 15_000;
-/** The same, where the write comes over another connection, as from a pool. */
+/** A write that comes over another connection, as from a pool, is not taken for a fill after this time. */
 const MAX_POOLED_FILL_MS = 1000;
 /** A read repeats another within one request if this little time, and so few commands, lie between. */
 const REPEAT_WITHIN_MS = 50;
@@ -17,12 +16,6 @@ export const READ_UNSURE = -2;
 /** Unsure, because it had outlived a TTL that may have been renewed unseen. */
 export const READ_OVERDUE = -3;
 
-export interface Reader {
-  id: number;
-  /** How many commands it has sent. */
-  commands: number;
-}
-
 /**
  * Each client's last read of each key, for telling what a write fills and what a read repeats. The table
  * has a fixed size, and a new read simply takes its slot: the entries that matter are moments old.
@@ -32,21 +25,9 @@ export class RecentReads {
   readAtMs = 0;
   belief = 0;
   private readonly slots = new Float64Array(SLOTS * WIDTH);
-  private readonly readers = new WeakMap<Client, Reader>();
-
-  private lastId = 0;
-
-  readerOf(client: Client): Reader {
-    let reader = this.readers.get(client);
-    if (!reader) {
-      reader = { id: ++this.lastId, commands: 0 };
-      this.readers.set(client, reader);
-    }
-    return reader;
-  }
 
   /** Says whether the read is a repeat. */
-  add(key: KeyState, reader: Reader, nowMs: number, belief: number): boolean {
+  add(key: KeyState, reader: Sender, nowMs: number, belief: number): boolean {
     const { slots } = this;
     const at = slotOf(key, reader);
     const isRepeat =
@@ -62,7 +43,7 @@ export class RecentReads {
   }
 
   /** Finds and forgets the read that a write answers: the writer's own, or else the key's last. */
-  take(key: KeyState, writer: Reader, nowMs: number): "own" | "pooled" | null {
+  take(key: KeyState, writer: Sender, nowMs: number): "own" | "pooled" | null {
     const { beliefAtRead } = key;
     key.beliefAtRead = undefined;
     if (this.remove(key, writer, nowMs - MAX_FILL_MS)) return "own";
@@ -73,7 +54,7 @@ export class RecentReads {
     return "pooled";
   }
 
-  private remove(key: KeyState, reader: Reader, sinceMs: number): boolean {
+  private remove(key: KeyState, reader: Sender, sinceMs: number): boolean {
     const { slots } = this;
     const at = slotOf(key, reader);
     if (slots[at + TAG] !== (key.high ^ reader.id) || (slots[at + AT_MS] ?? 0) < sinceMs) return false;
@@ -84,5 +65,5 @@ export class RecentReads {
   }
 }
 
-const slotOf = (key: KeyState, reader: Reader) =>
+const slotOf = (key: KeyState, reader: Sender) =>
   ((key.low + Math.imul(reader.id, 0x9e3779b1)) & (SLOTS - 1)) * WIDTH;

@@ -1,10 +1,8 @@
-import type { Families } from "@/server/features/insights/facts/families";
-import type { Misses } from "@/server/features/insights/facts/misses";
-import { bump } from "@/server/features/insights/facts/tally";
+import type { KeyName } from "@/server/features/insights/commands/access";
 import type { ExistenceCheck, KeyState } from "./key-state";
 import type { Keyspace } from "./keyspace";
-import type { KeyName } from "./listing";
 import { TimeChains } from "./time-chains";
+import type { Verdicts } from "./verdicts";
 
 /** For each round of asking, of which there are ten a second at most. */
 const MAX_CHECKS = 500;
@@ -24,8 +22,7 @@ export class UnsureReads {
 
   constructor(
     private readonly keyspace: Keyspace,
-    private readonly misses: Misses,
-    private readonly families: Families,
+    private readonly verdicts: Verdicts,
   ) {}
 
   onUnsureRead(key: KeyState, { db, data, start, end }: KeyName, elapsedMs: number): void {
@@ -56,11 +53,10 @@ export class UnsureReads {
     if (!exists && key.expiresAtMs < nowMs) return;
     const { reads } = this;
     for (let read = key.waiting; reads.has(read); read = reads.earlier(read)) {
-      const step = this.families.stepAt(reads.timeMs(read));
-      key.tally.counts.unknown--;
-      bump(key.tally.unknownByStep, step, -1);
-      if (!exists) this.misses.addKey(key, name, key.doubt, step, 1);
+      this.verdicts.onSettled(key.tally, reads.timeMs(read));
+      if (!exists) key.addMisses(this.verdicts, name, key.doubt, reads.timeMs(read), 1);
     }
+    if (exists) key.dropMisses();
     // So that a write that follows is not taken for the fill of one more miss.
     key.wasAnswered = true;
     this.keyspace.mark(key, exists ? "there" : key.doubt);

@@ -112,14 +112,14 @@ test("a TTL that a command may not have set, or that a pop may have ended, makes
 });
 
 test("a listing that runs ahead of the stream makes no hit of an earlier read", async () => {
-  const counter = new Pipeline(false);
-  Object.assign(counter.listing, { confirmed: 1, heard: 1, sweep: 2 });
+  const pipeline = new Pipeline(false);
+  Object.assign(pipeline.listing, { confirmed: 1, heard: 1, sweep: 2 });
   const name = { db: 0, data: Buffer.from("item:1"), start: 0, end: 6 };
-  counter.listing.see(new KeyId().load(name));
+  pipeline.listing.see(new KeyId().load(name));
   await replayCapture([Buffer.from('1700000000.000000 [0 10.0.0.5:5000] "GET" "item:1"\n')], {
-    onCommand: (command) => counter.onCommand(command, 0, "counted"),
+    onCommand: (command) => pipeline.onCommand(command, 0, "counted"),
   });
-  expect(counter.families.tallyOf(name).counts.misses).toBe(1);
+  expect(pipeline.counter.families.tallyOf(name).counts.misses).toBe(1);
 });
 
 /** Records `after` a gap in MONITOR, into which the `missed` commands fell. */

@@ -33,9 +33,11 @@ async function upload(body: BodyInit) {
   return response.json();
 }
 
+const analyse = async (file: string) => (await analyseCapture([Buffer.from(file)], "")).report;
+
 test("a file gives what its own lines show, and leaves the rest unknown", async () => {
   const report: Report = await upload(CAPTURE);
-  expect(report).toMatchObject({ method: "capture", fileName: "peak.txt", commands: 450, findings: [] });
+  expect(report).toMatchObject({ method: "capture", fileName: "peak.txt", commands: 450 });
   expect(report.prefixes).toMatchObject([
     { prefix: "item:*", hits: 30, misses: 30, unknown: 0, fillMs: expect.closeTo(1, 1), ttlMs: 60_000 },
     { prefix: "warm:*", hits: 0, misses: 0, unknown: 300 },
@@ -46,13 +48,13 @@ test("a file gives what its own lines show, and leaves the rest unknown", async 
 
 test("the timeline holds the reads of a file's last moment", async () => {
   const file = captureOf(["SET item:1 v", ...ids(130).map(() => "GET item:1")]);
-  const { prefixes } = await analyseCapture([Buffer.from(file)], "");
+  const { prefixes } = await analyse(file);
   expect(prefixes[0]?.timeline).toEqual([[130, 0]]);
 });
 
 test("a key whose TTL the file leaves in doubt is not taken to have expired", async () => {
   const file = captureOf(["INCR limit:1", "PEXPIRE limit:1 1 NX", "PING", "PING", "PING", "GET limit:1"]);
-  expect(await analyseCapture([Buffer.from(file)], "")).toMatchObject({ hits: 0, misses: 0, unknown: 1 });
+  expect(await analyse(file)).toMatchObject({ hits: 0, misses: 0, unknown: 1 });
 });
 
 test("a file as people save it reads like a clean one", async () => {
@@ -66,18 +68,18 @@ test("another kind of file is refused with its line, and a damaged line is named
   expect((await upload("id,name\n1,Ann")).error.message).toMatch(
     /not the output of redis-cli monitor. Line 1/,
   );
-  const { notes } = await analyseCapture([Buffer.from(`${CAPTURE}\nnoise`)], "");
+  const { notes } = await analyse(`${CAPTURE}\nnoise`);
   expect(notes.join()).toMatch(/1 malformed line left out. Line 452/);
 });
 
 test("keys beyond the bound are counted as unknown, and the report says so", async () => {
-  const counter = new Pipeline(false, { followedKeys: 100 });
+  const pipeline = new Pipeline(false, { followedKeys: 100 });
   const file = captureOf(ids(250).flatMap((id) => [`SET item:${id} v`, `GET item:${id}`]));
   await replayCapture([Buffer.from(file)], {
-    onCommand: (command) => counter.onCommand(command, 0, "counted"),
+    onCommand: (command) => pipeline.onCommand(command, 0, "counted"),
   });
   const header = { id: "", startedAtMs: 0, durationMs: 0, fileName: null, partial: false, notes: [] };
-  const report = buildReport(counter, { ...header, method: "capture" });
+  const { report } = buildReport(pipeline, { ...header, method: "capture" });
   expect(report).toMatchObject({ hits: 100, unknown: 150, writes: 250 });
   expect(report.notes.join()).toMatch(/first 100 keys were followed/);
 });

@@ -1,12 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { formatCount, plural } from "@/lib/format";
 import { KeyPrefix } from "@/lib/key-prefix";
-import type { Report } from "@/lib/schemas/traffic";
 import { replayCapture } from "@/server/engines/command-feed/replay";
 import { withinPrefix } from "@/server/engines/command-feed/within-prefix";
 import type { ByteSource } from "@/server/engines/uploads/text-stream";
 import { Pipeline } from "@/server/features/insights/pipeline";
-import { buildReport } from "@/server/features/insights/report/build-report";
+import { type Analysis, buildReport } from "@/server/features/insights/report/build-report";
+import type { CorrectionOf } from "@/server/features/insights/report/judge";
 import type { MonitorCommand } from "@/server/redis/resp/monitor-command";
 
 /** Times are kept in 30 bits. A later line, as from a clock that jumped, counts as at this time. */
@@ -18,18 +18,19 @@ export async function analyseCapture(
   fileName: string,
   signal?: AbortSignal,
   prefix = KeyPrefix.NONE,
-): Promise<Report> {
-  const counter = new Pipeline(false);
-  counter.prefix = prefix;
-  counter.sizing.begin(null);
+  correctionOf?: CorrectionOf,
+): Promise<Analysis> {
+  const pipeline = new Pipeline(false);
+  pipeline.prefix = prefix;
+  pipeline.sizing.begin(null);
   let firstMs: number | undefined;
   let durationMs = 0;
   function onCommand(command: MonitorCommand): void {
     firstMs ??= command.atUs / 1000;
     durationMs = Math.min(MAX_CAPTURE_MS, Math.max(durationMs, command.atUs / 1000 - firstMs));
-    counter.onCommand(command, durationMs, command.origin === "app" ? "counted" : "followed");
+    pipeline.onCommand(command, durationMs, command.origin === "app" ? "counted" : "followed");
   }
-  const listener = withinPrefix(prefix, { onCommand, onOutside: (command) => counter.onOutside(command) });
+  const listener = withinPrefix(prefix, { onCommand, onOutside: (command) => pipeline.onOutside(command) });
   const { malformed } = await replayCapture(source, listener, signal);
   const notes = [
     "A file does not say which keys existed, so reads of a key are unknown until it is written or deleted.",
@@ -39,7 +40,7 @@ export async function analyseCapture(
     const line = formatCount(first.line);
     notes.push(`${plural(malformed.count, "malformed line")} left out. Line ${line}: ${first.reason}.`);
   }
-  return buildReport(counter, {
+  return buildReport(pipeline, {
     id: randomUUID(),
     startedAtMs: Math.round(firstMs ?? 0),
     durationMs,
@@ -47,5 +48,6 @@ export async function analyseCapture(
     fileName,
     partial: false,
     notes,
+    correctionOf,
   });
 }

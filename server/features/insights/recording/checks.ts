@@ -15,7 +15,7 @@ const CATCH_UP_MS = 3500;
  */
 export class Checks {
   constructor(
-    private readonly counter: Pipeline,
+    private readonly pipeline: Pipeline,
     private readonly storedKeys: StoredKeys,
     private readonly live: LiveListener,
     private readonly feed: Subscription,
@@ -29,7 +29,7 @@ export class Checks {
     budget = signal,
     catchUpMs = CATCH_UP_MS,
   ): Promise<boolean> {
-    const { listing } = this.counter;
+    const { listing } = this.pipeline;
     // First, so that a key written to a database that is then found empty counts as newer than this sweep.
     listing.sweep++;
     await this.databases.refresh();
@@ -42,7 +42,7 @@ export class Checks {
 
   /** Sweeps for as long as keys go without a command showing it. */
   async keepSweeping(isLosingKeys: () => boolean, signal: AbortSignal): Promise<void> {
-    while (!signal.aborted && !this.counter.listing.isFull) {
+    while (!signal.aborted && !this.pipeline.listing.isFull) {
       if (isLosingKeys()) await this.sweep(true, signal);
       await sleep(REST_MS, undefined, { signal }).catch(() => {});
     }
@@ -57,7 +57,7 @@ export class Checks {
 
   /** Asks after the keys that were read while their state was unknown. */
   async ask(database: Database): Promise<void> {
-    const unsureReads = this.counter.unsureReads.take();
+    const unsureReads = this.pipeline.keys.unsureReads.take();
     if (unsureReads.length === 0) return;
     const answers = await Promise.allSettled(
       unsureReads.map(async ({ name: { db, data } }) =>
@@ -68,8 +68,8 @@ export class Checks {
     for (const [at, check] of unsureReads.entries()) {
       const answer = answers[at];
       if (hasCaughtUp && answer?.status === "fulfilled")
-        this.counter.unsureReads.answer(check, answer.value !== null, this.live.clockMs());
-      else this.counter.unsureReads.drop(check);
+        this.pipeline.keys.unsureReads.answer(check, answer.value !== null, this.live.clockMs());
+      else this.pipeline.keys.unsureReads.drop(check);
     }
   }
 }

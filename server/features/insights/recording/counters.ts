@@ -1,8 +1,8 @@
 import { UNCHECKED } from "@/lib/insights/words";
 import type { ServerMemory } from "@/lib/lru/redis-memory";
-import type { Report } from "@/lib/schemas/traffic";
 import { excess, type Reading, readNode } from "@/server/engines/metrics/reading";
-import { infoNumber, keysByDb } from "@/server/redis/info";
+import { type Growth, REFUSALS } from "@/server/features/insights/facts/facts";
+import { infoNumber, infoPart, keysByDb } from "@/server/redis/info";
 import type { RedisNode } from "@/server/redis/node";
 import { MEMORY_FIELDS, readServerMemory } from "./server-memory";
 
@@ -54,8 +54,15 @@ export class Counters {
   }
 
   /** Null where counters are missing, or have restarted in between. */
-  since(before: Counters): (NonNullable<Report["server"]> & { keysCalls: number }) | null {
-    const growth = { hits: 0, misses: 0, evicted: 0, expired: 0, keysCalls: 0 };
+  since(before: Counters): Growth | null {
+    const growth = {
+      hits: 0,
+      misses: 0,
+      evicted: 0,
+      expired: 0,
+      keysCalls: 0,
+      refused: { OOM: 0, MISCONF: 0, READONLY: 0, NOREPLICAS: 0 },
+    };
     const keysCalls = ({ byCommand }: Reading) => {
       const { calls = 0, ownCalls = 0 } = byCommand.get("keys") ?? {};
       return calls - ownCalls;
@@ -73,6 +80,11 @@ export class Counters {
       growth.evicted += evicted;
       growth.expired += expired;
       growth.keysCalls += keysCalls(now) - keysCalls(then);
+      // Redis lists an error only once it has happened.
+      const errors = ({ info }: Reading, error: string) =>
+        infoPart(info.get(`errorstat_${error}`) ?? "", "count") ?? 0;
+      for (const error of REFUSALS)
+        growth.refused[error] += Math.max(0, errors(now, error) - errors(then, error));
     }
     return growth;
   }

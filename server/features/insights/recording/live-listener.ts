@@ -19,7 +19,7 @@ export class LiveListener implements FeedListener {
 
   constructor(
     private readonly database: Database,
-    private readonly counter: Pipeline,
+    private readonly pipeline: Pipeline,
     private readonly notes: Notes,
   ) {
     this.marks = new Marks(database);
@@ -29,7 +29,7 @@ export class LiveListener implements FeedListener {
 
   onCommand(command: MonitorCommand): void {
     const { node, origin } = command;
-    const { counter, marks } = this;
+    const { pipeline, marks } = this;
     // What a replica copies was seen on its primary, and a key that moves between shards stays.
     if (origin === "deployment" || command.name === "MIGRATE") return;
     const isCounting = marks.commands.isOpen(node);
@@ -39,36 +39,36 @@ export class LiveListener implements FeedListener {
       this.clocks.set(node, clock);
     }
     const nowMs = clock.read(command.atUs / 1000, isCounting);
-    counter.aheadMs = clock.aheadMs;
+    pipeline.aheadMs = clock.aheadMs;
     if (marks.onCommand(command)) {
       // Over a slow link the counting begins well after it was asked for, and the timeline must begin with it.
       if (!this.hasBegun && marks.commands.isOpen(node)) {
         this.hasBegun = true;
-        counter.startMs = nowMs - clock.aheadMs;
+        pipeline.startMs = nowMs - clock.aheadMs;
       }
       return;
     }
-    if (command.name === "SWAPDB") counter.keyspace.onGap();
-    const isReplica = counter.isExact && this.replicas.size > 0 && this.replicas.has(node);
+    if (command.name === "SWAPDB") pipeline.keys.keyspace.onGap();
+    const isReplica = pipeline.isExact && this.replicas.size > 0 && this.replicas.has(node);
     if (origin === "app" && isCounting) {
       if (isReplica && command.access === "read")
         this.notes.add("Key events come from primaries only, so reads on replicas are unknown.");
       if (command.name === "SWAPDB")
         this.notes.gap("SWAPDB was used, so some reads and the causes of some misses may be unknown.");
-      counter.onCommand(command, nowMs, isReplica ? "replica" : "counted");
+      pipeline.onCommand(command, nowMs, isReplica ? "replica" : "counted");
       return;
     }
-    if (isCounting && counter.isExact && !isReplica) counter.discount(command, nowMs);
-    counter.onCommand(command, nowMs, "followed");
+    if (isCounting && pipeline.isExact && !isReplica) pipeline.discount(command, nowMs);
+    pipeline.onCommand(command, nowMs, "followed");
   }
 
   onOutside(command: MonitorCommand): void {
-    if (this.marks.commands.isOpen(command.node)) this.counter.onOutside(command);
+    if (this.marks.commands.isOpen(command.node)) this.pipeline.onOutside(command);
   }
 
   onGap(message: string): void {
     this.notes.gap(message);
-    this.counter.keyspace.onGap();
+    this.pipeline.keys.keyspace.onGap();
     this.marks.onGap();
     // After a failover, a replica is a primary.
     this.nodes().catch(() => {});
@@ -77,22 +77,22 @@ export class LiveListener implements FeedListener {
   onKeyEvent(event: KeyEvent): void {
     const { marks } = this;
     if (event.event === "keymiss" && (marks.onKeyEvent(event) || !marks.events.isOpen(event.node))) return;
-    this.counter.onKeyEvent(event, this.clockMs());
+    this.pipeline.onKeyEvent(event, this.clockMs());
   }
 
   onLostEvents(reason: string): void {
-    this.counter.hasLostEvents = true;
+    this.pipeline.hasLostEvents = true;
     this.marks.onGap();
     this.notes.gap(`Some key events were lost, so some reads are unknown. ${reason}`);
   }
 
   /** Starts or ends the counting, at the same command in both streams. Says whether the marks came through. */
   async count(open: boolean, feed: Subscription, timeoutMs: number): Promise<boolean> {
-    const options = { open, withEvents: this.counter.isExact };
+    const options = { open, withEvents: this.pipeline.isExact };
     const hasPassed = (await this.marks.pass(await this.heard(feed), timeoutMs, options)) === "passed";
     this.hasBegun = true;
     if (hasPassed || open) return hasPassed;
-    this.counter.hasLostEvents ||= this.counter.isExact;
+    this.pipeline.hasLostEvents ||= this.pipeline.isExact;
     this.notes.gap("The last moments of the traffic may be missing.");
     return false;
   }

@@ -5,12 +5,14 @@ import { UNCHECKED } from "@/lib/insights/words";
 import type { ScopeOf } from "@/lib/key-families/scoped-families";
 import { MEMORY_COMMANDS } from "@/lib/schemas/memory";
 import type { Mode, Report } from "@/lib/schemas/traffic";
+import { nameTarget } from "@/lib/targets/parse-target";
 import { type Subscription, subscribeToCommands } from "@/server/engines/command-feed/feed";
 import type { KeyEvents } from "@/server/engines/key-events/key-events";
 import { isPaced } from "@/server/engines/scanning/scan-pace";
 import type { MissSample } from "@/server/features/insights/facts/timeline";
 import { Pipeline } from "@/server/features/insights/pipeline";
-import { buildReport } from "@/server/features/insights/report/build-report";
+import { type Analysis, buildReport } from "@/server/features/insights/report/build-report";
+import type { CorrectionOf } from "@/server/features/insights/report/judge";
 import type { Database } from "@/server/redis/database";
 import type { RedisNode } from "@/server/redis/node";
 import { readingTouches } from "@/server/redis/reading-touches";
@@ -42,13 +44,14 @@ export interface RecordingOptions {
   keyEvents: KeyEvents;
   /** How the application itself spells its keys, where that can be learnt. It must not fail. */
   findScopes(): Promise<ScopeOf | undefined>;
-  save(report: Report): Promise<void>;
+  readCorrections(): Promise<CorrectionOf>;
+  save(analysis: Analysis): Promise<void>;
 }
 
 /** One analysis of a live deployment, over all its databases: scan, listen, and report. */
 export class Recording implements Work<Report> {
   private readonly id = randomUUID();
-  private readonly counter: Pipeline;
+  private readonly pipeline: Pipeline;
   private readonly live: LiveListener;
   private readonly storedKeys: StoredKeys;
   private readonly notes = new Notes();
@@ -60,6 +63,7 @@ export class Recording implements Work<Report> {
   private checks: Checks | undefined;
   private before: Counters | null = null;
   private after: Counters | null = null;
+  private correctionOf: CorrectionOf | undefined;
   private startedAtMs = 0;
   private endMs: number | undefined;
   private latest: { report: Report; staleAtMs: number } | undefined;
@@ -69,12 +73,12 @@ export class Recording implements Work<Report> {
     private readonly database: Database,
     private readonly options: RecordingOptions,
   ) {
-    this.counter = new Pipeline(options.mode === "exact");
-    this.counter.prefix = database.prefix;
+    this.pipeline = new Pipeline(options.mode === "exact");
+    this.pipeline.prefix = database.prefix;
     this.databases = new Databases(database, this.notes);
-    this.counter.listing.isUnlisted = this.databases.isUnlisted;
-    this.live = new LiveListener(database, this.counter, this.notes);
-    this.storedKeys = new StoredKeys(this.counter, this.live.clockMs);
+    this.pipeline.listing.isUnlisted = this.databases.isUnlisted;
+    this.live = new LiveListener(database, this.pipeline, this.notes);
+    this.storedKeys = new StoredKeys(this.pipeline, this.live.clockMs);
   }
 
   /** Resolves once commands are being counted. The caller then runs it, or else closes it. */
@@ -113,26 +117,26 @@ export class Recording implements Work<Report> {
       this.setCounters(after);
       // The last reads may have been heard only now.
       if (isHeardOut) await this.checks?.ask(this.database);
-      this.counter.keyspace.review(endMs);
+      this.pipeline.keys.keyspace.review(endMs);
       this.endMs = endMs;
     } finally {
       this.close();
     }
-    const report = this.report();
-    await this.options.save(report).catch((error) => {
+    const { report, facts } = this.analyse();
+    await this.options.save({ report, facts }).catch((error) => {
       report.notes.push(`This report was not saved. ${toProblem(error).message}`);
     });
     this.latest = { report, staleAtMs: Number.POSITIVE_INFINITY };
   }
 
   progress(): number {
-    return Math.min(0.99, ((this.endMs ?? this.live.clockMs()) - this.counter.startMs) / this.durationMs);
+    return Math.min(0.99, ((this.endMs ?? this.live.clockMs()) - this.pipeline.startMs) / this.durationMs);
   }
 
   result(): Report {
     const nowMs = this.live.clockMs();
     if (!this.latest || nowMs >= this.latest.staleAtMs) {
-      const report = this.report();
+      const { report } = this.analyse();
       // A slow summary must not take the time that the stream needs.
       this.latest = {
         report,
@@ -154,7 +158,11 @@ export class Recording implements Work<Report> {
     const unavailable = await connection.unavailable();
     this.nodes = await database.nodes();
     await this.databases.refresh();
-    this.counter.families.groups.scopeOf = await naming;
+    this.pipeline.counter.families.scopeOf = await naming;
+    this.correctionOf = await options.readCorrections().catch((error) => {
+      notes.add(`Your corrections of roles were left out. ${toProblem(error).message}`);
+      return undefined;
+    });
 
     // Before MONITOR, which would copy each probe into a buffer that counts against maxmemory. A TTL may
     // therefore change before the stream begins, so a measured one only ever raises a doubt.
@@ -164,7 +172,7 @@ export class Recording implements Work<Report> {
       const touching = this.nodes.map(({ role, server }) => role === "primary" && readingTouches(server));
       const isHarmless = !(await Promise.all(touching)).includes(true);
       const how = { paced: isPaced(connection), isHarmless, readValues: options.readValues, signal };
-      await scanStoredKeys(this.storedKeys, this.counter.listing, this.databases.list, notes, how);
+      await scanStoredKeys(this.storedKeys, this.pipeline.listing, this.databases.list, notes, how);
     }
 
     const noMonitor = unavailable.MONITOR ?? (await this.listen(signal));
@@ -172,23 +180,23 @@ export class Recording implements Work<Report> {
       throw new HotsetError("unsupported", `There is nothing to analyse. ${noMonitor} ${cannotMeasure}`);
     if (noMonitor) notes.add(`No traffic was recorded, so these are the findings of a scan. ${noMonitor}`);
     if (this.feed) {
-      const { counter } = this;
-      this.checks = new Checks(counter, this.storedKeys, live, this.feed, this.databases);
-      counter.unsureReads.isOn = !counter.isExact && !unavailable["MEMORY USAGE"];
+      const { pipeline } = this;
+      this.checks = new Checks(pipeline, this.storedKeys, live, this.feed, this.databases);
+      pipeline.keys.unsureReads.isOn = !pipeline.isExact && !unavailable["MEMORY USAGE"];
       if (!(await this.checks.sweep(isPaced(connection), signal, withScanBudget(signal), CATCH_UP_MS))) {
-        const cost = counter.isExact
+        const cost = pipeline.isExact
           ? "the cause of some misses is unknown"
           : "some reads may be unknown. The Exact method does not need the list of keys";
         notes.add(`Not every key could be listed, so ${cost}.`);
       }
-      counter.sizing.begin((await Counters.read(this.nodes))?.memory ?? null);
+      pipeline.sizing.begin((await Counters.read(this.nodes))?.memory ?? null);
     }
-    this.counter.startMs = live.clockMs();
+    this.pipeline.startMs = live.clockMs();
     [this.before] = await Promise.all([
       Counters.read(this.nodes),
       this.feed && live.count(true, this.feed, CATCH_UP_MS),
     ]);
-    this.startedAtMs = Math.round(Date.now() - (live.clockMs() - this.counter.startMs));
+    this.startedAtMs = Math.round(Date.now() - (live.clockMs() - this.pipeline.startMs));
     if (!this.before)
       notes.add(`Without INFO, evictions, the memory limit and the server's own counters ${UNCHECKED}.`);
     for (const note of this.before?.notes ?? []) notes.add(note);
@@ -221,13 +229,14 @@ export class Recording implements Work<Report> {
 
   /** Keeps the counters fresh, and in passive mode checks what the commands do not show. */
   private async watch(signal: AbortSignal): Promise<void> {
-    const { counter, notes } = this;
-    const checks = counter.isExact ? undefined : this.checks;
+    const { pipeline, notes } = this;
+    const checks = pipeline.isExact ? undefined : this.checks;
     const isLosingKeys = () => {
       const growth = this.before && this.after?.since(this.before);
       if (!growth || growth.evicted > 0 || notes.hasGap) return true;
       // Even where every key was measured, a TTL may have been set just before MONITOR began.
-      const hasUnseenTtls = !counter.listing.knowsTtls || growth.misses > counter.families.possibleMisses();
+      const hasUnseenTtls =
+        !pipeline.listing.knowsTtls || growth.misses > pipeline.counter.families.possibleMisses();
       return growth.expired > 0 && hasUnseenTtls;
     };
     this.after = this.before;
@@ -243,20 +252,22 @@ export class Recording implements Work<Report> {
     this.after = counters;
     const growth = this.before && counters?.since(this.before);
     if (growth)
-      this.missSamples.push({ atMs: this.live.clockMs() - this.counter.startMs, misses: growth.misses });
+      this.missSamples.push({ atMs: this.live.clockMs() - this.pipeline.startMs, misses: growth.misses });
   }
 
-  private report(): Report {
-    const { counter, before, after, notes } = this;
-    return buildReport(counter, {
+  private analyse(): Analysis {
+    const { pipeline, before, after, notes } = this;
+    return buildReport(pipeline, {
       id: this.id,
       startedAtMs: this.startedAtMs,
-      durationMs: (this.endMs ?? this.live.clockMs()) - counter.startMs,
+      durationMs: (this.endMs ?? this.live.clockMs()) - pipeline.startMs,
       method: this.feed ? this.options.mode : "scan",
       fileName: null,
       partial: this.endMs === undefined || notes.hasGap,
       notes: notes.list(),
-      growth: before && after?.since(before),
+      source: { name: this.connection.profile.name, address: nameTarget(this.connection.profile.target) },
+      correctionOf: this.correctionOf,
+      server: before && after?.since(before),
       missSamples: this.missSamples,
       memory: (after ?? before)?.memory,
       biggest: this.storedKeys.biggest,

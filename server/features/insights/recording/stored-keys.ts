@@ -6,10 +6,10 @@ import { extentOf } from "@/server/engines/reading/measure";
 import { readRange } from "@/server/engines/reading/whole-value";
 import { KeyScan } from "@/server/engines/scanning/scan";
 import { decodeValue } from "@/server/engines/values/decode";
-import { NO_TTL } from "@/server/features/insights/commands/effects";
+import type { KeyName } from "@/server/features/insights/commands/access";
 import type { Tally } from "@/server/features/insights/facts/tally";
 import { SEARCHED_BYTES } from "@/server/features/insights/facts/values";
-import { KeyId, type KeyName } from "@/server/features/insights/key-states/listing";
+import { KeyId } from "@/server/features/insights/key-states/listing";
 import { MemoryAnalysis } from "@/server/features/insights/memory/analysis";
 import type { Pipeline } from "@/server/features/insights/pipeline";
 import type { Database } from "@/server/redis/database";
@@ -50,7 +50,7 @@ export class StoredKeys {
   private readonly id = new KeyId();
 
   constructor(
-    private readonly counter: Pipeline,
+    private readonly pipeline: Pipeline,
     private readonly clockMs: () => number,
   ) {}
 
@@ -71,12 +71,12 @@ export class StoredKeys {
       this.totalKeys += totalKeys;
       isWhole &&= !sampled && !partial;
     }
-    this.counter.listing.knowsTtls = isWhole;
+    this.pipeline.listing.knowsTtls = isWhole;
   }
 
   /** One pass over all names, which counts as neither hit nor miss. Says whether it was complete. */
   async sweep(databases: Database[], paced: boolean, signal: AbortSignal): Promise<boolean> {
-    const { listing } = this.counter;
+    const { listing } = this.pipeline;
     for (const database of databases) {
       const scan = new KeyScan(database, { paced });
       await scan.run((batch) => {
@@ -99,7 +99,7 @@ export class StoredKeys {
       const [value] = type === "string" ? parts : [];
       const decoded = value ? [decodeValue(value).text.slice(0, SEARCHED_BYTES)] : [];
       const text = [...parts.map((part) => part.toString("latin1")), ...decoded].join("\0");
-      this.counter.values.search(tally, database.db, key, text);
+      this.pipeline.counter.values.search(tally, database.db, key, text);
     }
     return count;
   }
@@ -109,19 +109,8 @@ export class StoredKeys {
     for (let at = 0; at < batch.size; at++) {
       const [type, ttlMs, bytes] = [replies[3 * at], replies[3 * at + 1], replies[3 * at + 2]];
       if (typeof ttlMs !== "number" || typeof bytes !== "number" || ttlMs === -2) continue;
-      const name = nameIn(batch, at, database.db);
-      this.counter.listing.measure(this.id.load(name), bytes, ttlMs < 0 ? NO_TTL : nowMs + ttlMs);
-      const tally = this.counter.families.tallyOf(name);
-      const { counts } = tally;
-      counts.heldKeys += weight;
-      counts.heldBytes += weight * bytes;
-      if (ttlMs < 0) {
-        counts.persistentKeys += weight;
-        counts.persistentBytes += weight * bytes;
-      } else {
-        counts.timeLeftMs += weight * ttlMs;
-        tally.expiriesMs.push(ttlMs);
-      }
+      const stored = { type: String(type), bytes, ttlMs, weight };
+      const tally = this.pipeline.onStored(nameIn(batch, at, database.db), stored, nowMs);
       const taken = this.readableByFamily.get(tally) ?? 0;
       if (taken >= READ_VALUES_PER_FAMILY || this.readable.length >= MAX_READ_VALUES) continue;
       if (type !== "string" && !(type === "hash" && bytes <= MAX_READ_HASH_BYTES)) continue;

@@ -1,81 +1,85 @@
 import { formatCount, plural } from "@/lib/format";
-import type { ServerMemory } from "@/lib/lru/redis-memory";
-import type { BigKey } from "@/lib/schemas/memory";
 import type { Report } from "@/lib/schemas/traffic";
 import { sumOf } from "@/lib/sum";
-import {
-  describeFamilies,
-  type FamilyFacts,
-  MAX_FAMILIES,
-} from "@/server/features/insights/facts/family-facts";
-import type { MissSample } from "@/server/features/insights/facts/timeline";
+import type { Facts, Row } from "@/server/features/insights/facts/facts";
+import { gatherFacts, MAX_FAMILIES, type Setting } from "@/server/features/insights/facts/gather-facts";
 import type { Pipeline } from "@/server/features/insights/pipeline";
-import { findAll } from "@/server/features/insights/rules/find-all";
+import { type CorrectionOf, judge } from "./judge";
 
 export interface Circumstances
-  extends Pick<Report, "id" | "startedAtMs" | "durationMs" | "method" | "fileName" | "partial" | "notes"> {
-  growth?: (NonNullable<Report["server"]> & { keysCalls: number }) | null;
-  missSamples?: MissSample[];
-  memory?: ServerMemory | null;
-  biggest?: (BigKey & { db: number })[];
+  extends Pick<
+      Report,
+      "id" | "startedAtMs" | "durationMs" | "method" | "fileName" | "source" | "partial" | "notes"
+    >,
+    Partial<Pick<Setting, "server" | "missSamples" | "memory" | "biggest">> {
+  correctionOf?: CorrectionOf;
 }
 
-export function buildReport(counter: Pipeline, circumstances: Circumstances): Report {
-  const { growth, missSamples = [], memory = null, biggest = [], notes, ...header } = circumstances;
-  const { keysCalls = 0, ...counters } = growth ?? {};
-  const server = "hits" in counters ? counters : null;
-  const durationMs = Math.max(0, Math.round(header.durationMs));
-  const families = describeFamilies(
-    counter,
-    header.method === "scan" ? null : server,
-    durationMs,
-    missSamples,
-  );
-  const total = (of: (family: FamilyFacts) => number) => sumOf(families, of);
-  const reads = {
-    hits: total(({ hits }) => hits),
-    misses: total(({ misses }) => misses),
-    unknown: total(({ unknown }) => unknown),
-  };
-  const writes = total((family) => family.writes);
-  const active = families.filter((family) => family.reads + family.writes > 0);
-  const { outsideCommands } = counter;
-  const limits = [
+/** A report, and the facts by which it can be judged again. */
+export interface Analysis {
+  report: Report;
+  facts: Facts;
+}
+
+function limitsOf({ outsideCommands, keys: { keyspace }, isExact }: Pipeline, rows: Row[]): string[] {
+  return [
     outsideCommands > 0 &&
       `${plural(outsideCommands, "command")} on keys outside the key prefix ${outsideCommands === 1 ? "was" : "were"} left out. Redis's counters include them, so they cannot confirm these figures, and sizing treats the keys under the key prefix as if they had a server to themselves.`,
-    counter.keyspace.isFull &&
-      `Only the first ${formatCount(counter.keyspace.capacity)} keys were followed one by one. For the others, ${counter.isExact ? "the cause of a miss and the time that it cost are" : "hit or miss is"} unknown.`,
-    active.some(({ glob }) => glob === null) &&
+    keyspace.isFull &&
+      `Only the first ${formatCount(keyspace.capacity)} keys were followed one by one. For the others, ${isExact ? "the cause of a miss and the time that it cost are" : "hit or miss is"} unknown.`,
+    rows.some(({ glob }) => glob === null) &&
       `Key families beyond the busiest ${MAX_FAMILIES}, and keys that fit no family, are added up as "(other)".`,
-  ];
+  ].filter((limit) => limit !== false);
+}
+
+export function buildReport(pipeline: Pipeline, circumstances: Circumstances): Analysis {
+  const {
+    server = null,
+    missSamples = [],
+    memory = null,
+    biggest = [],
+    correctionOf = () => undefined,
+    ...header
+  } = circumstances;
+  const { counter, isExact, hasLostEvents, prefix, outsideCommands } = pipeline;
+  const durationMs = Math.max(0, Math.round(header.durationMs));
+  const sight = {
+    isExact,
+    hasLostEvents,
+    knowsTtls: pipeline.listing.knowsTtls,
+    hasOutsideCommands: outsideCommands > 0,
+    missSamples,
+  };
+  const { method, startedAtMs } = header;
+  const facts = gatherFacts(counter, {
+    ...sight,
+    durationMs,
+    method,
+    startedAtMs,
+    server,
+    memory,
+    prefix,
+    biggest,
+  });
+  const judged = judge(facts, correctionOf);
+  const total = (of: "hits" | "misses" | "unknown" | "writes") => sumOf(facts.families, ({ row }) => row[of]);
+  const reads = { hits: total("hits"), misses: total("misses"), unknown: total("unknown") };
   const { hits, misses } = server ?? reads;
-  return {
+  const report = {
     ...header,
     durationMs,
-    commands: counter.commands,
+    commands: pipeline.commands,
     ...reads,
-    writes,
-    lostMs: total(({ lostMs }) => lostMs),
-    allottedMisses: total(({ allottedMisses }) => allottedMisses),
-    server,
+    writes: total("writes"),
+    allottedMisses: sumOf(facts.families, ({ allottedMisses }) => allottedMisses),
+    server: server && { hits, misses, evicted: server.evicted, expired: server.expired },
     ...(outsideCommands > 0 && { outsideCommands }),
     stepMs: counter.families.stepMs,
-    prefixes: active.map(({ reads, tally, isRewritten, allottedMisses, ...row }) => row),
-    findings: findAll({
-      ...reads,
-      writes,
-      durationMs,
-      method: header.method,
-      families,
-      counter,
-      server,
-      keysCalls,
-      memory,
-      biggest,
-    }),
-    sizing: counter.sizing.result(
+    ...judged,
+    sizing: pipeline.sizing.result(
       memory && outsideCommands === 0 ? { hits, misses, server: memory } : undefined,
     ),
-    notes: [...notes, ...limits.filter((limit) => limit !== false)],
+    notes: [...header.notes, ...limitsOf(pipeline, judged.prefixes)],
   };
+  return { report, facts };
 }

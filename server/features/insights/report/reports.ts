@@ -1,11 +1,24 @@
 import { readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { HotsetError, systemCode, toProblem } from "@/lib/errors";
-import { isLive, MAX_REPORTS, REPORT_FORMAT, type Report, reportSchema } from "@/lib/schemas/traffic";
+import {
+  isLive,
+  MAX_REPORTS,
+  REPORT_FORMAT,
+  type Report,
+  type Role,
+  reportSchema,
+} from "@/lib/schemas/traffic";
+import type { Facts } from "@/server/features/insights/facts/facts";
 import type { Connection } from "@/server/runtime/connections/connection";
 import type { Registry } from "@/server/runtime/connections/registry";
 import { type Format, VersionedFile } from "@/server/runtime/data-directory/versioned-file";
+import type { Analysis } from "./build-report";
+import { judge, withRole } from "./judge";
+import { RoleCorrections } from "./role-corrections";
 
+/** Each takes up to a few megabytes. */
+const MAX_KEPT_FACTS = 8;
 const FORMAT: Format<Report> = { name: REPORT_FORMAT.name, schema: reportSchema, migrations: [] };
 /** When it was saved, then its id: the names alone give the order. */
 const FILE_NAME = /^\d{13}-[\da-f-]{36}\.json$/;
@@ -14,6 +27,9 @@ const FILE_NAME = /^\d{13}-[\da-f-]{36}\.json$/;
 export class Reports {
   /** Each demo is a new server, so its reports last only as long as it does. */
   private readonly unsaved = new WeakMap<Connection, Report[]>();
+  /** Those of the latest reports, by id, so that a corrected role can change their findings. They are not stored. */
+  private readonly facts = new Map<string, Facts>();
+  readonly corrections = new RoleCorrections((id) => this.folder(id));
   private lastSavedAtMs = 0;
 
   constructor(
@@ -23,7 +39,9 @@ export class Reports {
     registry.on("deleted", (id) => this.removeAll(id));
   }
 
-  async save(connection: Connection, report: Report): Promise<void> {
+  async save(connection: Connection, { report, facts }: Analysis): Promise<void> {
+    this.facts.set(report.id, facts);
+    for (const id of [...this.facts.keys()].slice(0, -MAX_KEPT_FACTS)) this.facts.delete(id);
     if (connection.source === "demo") {
       this.unsaved.set(connection, [report, ...(this.unsaved.get(connection) ?? [])].slice(0, MAX_REPORTS));
       return;
@@ -58,6 +76,30 @@ export class Reports {
     if (!report)
       throw new HotsetError("not-found", `There is no such report. The latest ${MAX_REPORTS} are kept.`);
     return report;
+  }
+
+  /** Remembers a family's role, and brings this report up to date with it as far as is possible. */
+  async setRole(
+    connection: Connection,
+    id: string,
+    { prefix, db }: { prefix: string; db: number },
+    role: Role | null,
+  ) {
+    const before = await this.get(connection, id);
+    const row = before.prefixes.find((other) => other.prefix === prefix && other.db === db);
+    const isNamed = before.findings.some(({ subjects }) =>
+      subjects.some(({ about }) => "prefix" in about && about.prefix === prefix && about.db === db),
+    );
+    if (!(row ? row.glob !== null : isNamed))
+      throw new HotsetError("not-found", "This report has no such key family.");
+    const correctionOf = await this.corrections.set(connection, prefix, db, role);
+    const facts = this.facts.get(id);
+    const prefixes = before.prefixes.map((other) => (other === row ? withRole(row, role) : other));
+    const report = { ...before, ...(facts ? judge(facts, correctionOf) : { prefixes }) };
+    const unsaved = this.unsaved.get(connection)?.map((other) => (other.id === id ? report : other));
+    if (unsaved) this.unsaved.set(connection, unsaved);
+    await (await this.fileOf(connection, id))?.overwrite(report);
+    return { report, isJudgedAgain: facts !== undefined };
   }
 
   async delete(connection: Connection, id: string): Promise<void> {

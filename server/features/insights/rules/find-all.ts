@@ -1,30 +1,70 @@
-import { type Finding, MIN_READS, readsOf, SEVERITIES } from "@/lib/schemas/traffic";
-import type { Evidence } from "./finding";
-import { hotKeys, keysCommand, neverRead, repeatedReads, secrets } from "./habits";
-import { eviction, lowHitRatio, neverWritten, shortTtl, stampede } from "./misses";
-import { bigKeys, cannotEvict, expiringTogether, noMaxMemory, noPrefix, noTtl } from "./storage";
+import { type Finding, type FindingKind, MIN_READS, SEVERITIES } from "@/lib/schemas/traffic";
+import { sumOf } from "@/lib/sum";
+import { eviction, scanPollution } from "./eviction";
+import { evictionPolicy } from "./eviction-policy";
+import type { Evidence } from "./evidence";
+import type { Rule } from "./finding";
+import { bigKeys, hotKeys, keysCommand, neverRead, noPrefix, repeatedReads, secrets } from "./habits";
+import { lowHitRatio } from "./low-hit-ratio";
+import { nameMismatch, neverWritten, uniqueKeys, versionChange } from "./names";
+import { massDelete, stampede, uncachedNull } from "./rebuilds";
+import { cannotEvict, noMaxMemory, writesRefused } from "./server";
+import { expiringTogether, longTtl, noTtl, shortTtl } from "./ttls";
 
-/** One sighting, a scan or the server's counters are enough for these. */
-const ALWAYS = [
-  lowHitRatio,
-  eviction,
-  keysCommand,
-  secrets,
-  noTtl,
-  expiringTogether,
-  noMaxMemory,
-  cannotEvict,
-  bigKeys,
-  noPrefix,
+/** Why the cache does not work. Within a severity, these come before the rest. The second list needs enough traffic. */
+const CAUSES = [writesRefused, longTtl, massDelete, scanPollution, evictionPolicy, eviction];
+const CAUSES_IN_TRAFFIC = [
+  uniqueKeys,
+  nameMismatch,
+  neverWritten,
+  shortTtl,
+  versionChange,
+  uncachedNull,
+  stampede,
 ];
-/** These judge the traffic, and so need enough of it. */
-const WITH_TRAFFIC = [neverWritten, neverRead, shortTtl, stampede, repeatedReads, hotKeys];
+/** One sighting or a scan is enough for these. */
+const STORAGE = [keysCommand, secrets, noTtl, expiringTogether, noMaxMemory, cannotEvict, bigKeys, noPrefix];
+/** These need enough traffic too. */
+const HABITS = [neverRead, repeatedReads, hotKeys];
 
-/** Greatest effect first. */
+/** What each finding can be a consequence of. It is then never more severe than its cause, and comes after it. */
+const FOLLOWS: Partial<Record<FindingKind, FindingKind[]>> = {
+  eviction: ["unique-keys", "version-change", "scan-pollution", "eviction-policy", "name-mismatch"],
+  stampede: ["mass-delete", "version-change"],
+  "keys-command": ["mass-delete"],
+  "never-written": ["name-mismatch"],
+};
+
+const rankOf = ({ severity }: Finding) => SEVERITIES.indexOf(severity);
+
+/** By severity, then causes before the rest, then by effect. */
 export function findAll(evidence: Evidence): Finding[] {
-  const hasTraffic = readsOf(evidence) + evidence.writes >= MIN_READS;
-  const rank = ({ severity }: Finding) => SEVERITIES.indexOf(severity);
-  return [...ALWAYS, ...(hasTraffic ? WITH_TRAFFIC : [])]
-    .flatMap((rule) => rule(evidence) ?? [])
-    .sort((a, b) => rank(a) - rank(b) || b.effect - a.effect);
+  const run = (rules: Rule[]) => rules.flatMap((rule) => rule(evidence) ?? []);
+  const hasTraffic = sumOf(evidence.families, ({ counts }) => counts.reads + counts.writes) >= MIN_READS;
+  const causes = run([...CAUSES, ...(hasTraffic ? CAUSES_IN_TRAFFIC : [])]);
+  const symptom = lowHitRatio(evidence, causes);
+  const ranked = [
+    ...causes,
+    ...run([...STORAGE, ...(hasTraffic ? HABITS : [])]),
+    ...(symptom ? [symptom] : []),
+  ].map((finding) => {
+    // A cause that explains few misses does not hold back a finding that explains many.
+    const cause = causes.find(
+      (other) =>
+        FOLLOWS[finding.kind]?.includes(other.kind) &&
+        other.severity !== "low" &&
+        other.effect >= finding.effect / 3,
+    );
+    const severity = cause && rankOf(cause) > rankOf(finding) ? cause.severity : finding.severity;
+    return {
+      finding: { ...finding, severity },
+      tier: causes.includes(finding) ? Number(cause !== undefined) : 2,
+    };
+  });
+  return ranked
+    .sort(
+      (a, b) =>
+        rankOf(a.finding) - rankOf(b.finding) || a.tier - b.tier || b.finding.effect - a.finding.effect,
+    )
+    .map(({ finding }) => finding);
 }

@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
-import type { FindingKind, Report } from "@/lib/schemas/traffic";
+import { FINDING_KINDS, type FindingKind, type Report } from "@/lib/schemas/traffic";
 import { record } from "@/server/features/insights/recording/fixtures/workload";
 import type { Sender } from "@/server/redis/link";
 import type { RedisNode } from "@/server/redis/node";
-import type { Command } from "@/server/redis/reply";
+import { asText, type Command } from "@/server/redis/reply";
 import { startApp } from "@/server/testing/fixtures";
 import { TestRedis } from "@/server/testing/redis";
 
@@ -21,6 +21,25 @@ const each = (count: number, commands: (id: number) => Command[], link: Sender =
 const spreadTtl = (id: number) => ["EX", 600 + 7 * id] as const;
 const store = (name: string, id: number, value = "v"): Command => ["SET", name, value, ...spreadTtl(id)];
 const config = (name: string, value: string) => node.send(["CONFIG", "SET", name, value]);
+const missAndFill = (name: string, id: number, value?: string): Command[] => [
+  ["GET", name],
+  store(name, id, value),
+];
+/** Each id below the count once, out of order. */
+const mixed = (id: number, count: number) => (id * 37) % count;
+const limitMemory = async (isTight: boolean) =>
+  config(
+    "maxmemory",
+    isTight
+      ? `${Number(/used_memory:(\d+)/.exec(asText(await node.send(["INFO", "memory"])))?.[1]) + 1_500_000}`
+      : "64mb",
+  );
+/** Redis's LRU clock ticks once a second. */
+const aSecondPasses = () => node.send(["WAIT", 1, 1100]);
+async function readItems() {
+  for (const id of ids(300))
+    if ((await node.send(["GET", `item:${id}`])) === null) await node.send(store(`item:${id}`, id));
+}
 const CARD = "4242 4242 4242 4242";
 
 /** Each is run with its fault and without, on top of 300 keys that are read twice. */
@@ -28,16 +47,93 @@ interface Scenario {
   before?(isFaulty: boolean): Promise<unknown>;
   during?(isFaulty: boolean): Promise<unknown>;
   about?: { prefix: string } | { key: string };
+  /** Notes that the healthy twin rightly gets. */
+  allows?: FindingKind[];
 }
 
 const SCENARIOS: Record<FindingKind, Scenario> = {
   "low-hit-ratio": {
-    during: (isFaulty) => each(isFaulty ? 300 : 60, (id) => [["GET", `page:${id}`], store(`page:${id}`, id)]),
+    during: (isFaulty) => each(isFaulty ? 300 : 30, (id) => [["GET", `page:${id}`], store(`page:${id}`, id)]),
     about: { prefix: "page:*" },
   },
   "never-written": {
+    before: (isFaulty) => each(isFaulty ? 0 : 60, (id) => [store(`review:${id}`, id)]),
+    during: () => each(60, (id) => [["GET", `review:${id}`]]),
+    about: { prefix: "review:*" },
+  },
+  "unique-keys": {
+    before: () => each(10, (id) => [store(`offer:${id}`, id)]),
     during: (isFaulty) =>
-      each(60, (id) => [["GET", `${isFaulty ? "usre" : "user"}:${id}`], store(`user:${id}`, id)]),
+      each(60, (at) =>
+        isFaulty
+          ? missAndFill(`offer:${at % 10}:${1_790_000_000_000 + 7 * at}`, at)
+          : [["GET", `offer:${at % 10}`]],
+      ),
+    about: { prefix: "offer:*:*" },
+  },
+  "long-ttl": {
+    during: (isFaulty) => each(20, (id) => [["SET", `menu:${id}`, "v", isFaulty ? "EX" : "PX", 3_600_000]]),
+    about: { prefix: "menu:*" },
+  },
+  "version-change": {
+    before: () => each(60, (id) => [store(`v1:post:${id}`, id)]),
+    during: (isFaulty) =>
+      each(60, (id) => (isFaulty ? missAndFill(`v2:post:${mixed(id, 60)}`, id) : [["GET", `v1:post:${id}`]])),
+    about: { prefix: "v2:post:*" },
+  },
+  "mass-delete": {
+    async during(isFaulty) {
+      await node.send(["DEL", ...ids(isFaulty ? 200 : 10).map((id) => `item:${id}`)]);
+      await each(isFaulty ? 200 : 10, (id) => missAndFill(`item:${id}`, id));
+    },
+    about: { prefix: "item:*" },
+  },
+  "uncached-null": {
+    before: () => each(10, (id) => [store(`coupon:${id}`, id, "N;")]),
+    during: (isFaulty) =>
+      each(60, (at) =>
+        isFaulty
+          ? [["GET", `coupon:${at % 10}`], store(`coupon:${at % 10}`, at, "N;")]
+          : [["GET", `coupon:${at % 10}`]],
+      ),
+    about: { prefix: "coupon:*" },
+  },
+  "scan-pollution": {
+    before: (isFaulty) => limitMemory(isFaulty),
+    async during() {
+      await aSecondPasses();
+      await node.withLink(async (job) => {
+        for (const id of ids(400)) await job.pipeline(missAndFill(`archive:${id}`, id, "v".repeat(10_000)));
+      });
+      await readItems();
+    },
+    about: { prefix: "archive:*" },
+    allows: ["low-hit-ratio"],
+  },
+  "eviction-policy": {
+    async before(isFaulty) {
+      await config("maxmemory-policy", isFaulty ? "allkeys-lru" : "volatile-lru");
+    },
+    during: () =>
+      each(20, (id) => [
+        ["LPUSH", "mail:outbox", id],
+        ["RPOP", "mail:outbox"],
+      ]),
+    about: { prefix: "mail:outbox" },
+  },
+  "writes-refused": {
+    async during(isFaulty) {
+      await config("maxmemory-policy", isFaulty ? "noeviction" : "allkeys-lru");
+      await config("maxmemory", isFaulty ? "1" : "64mb");
+      await each(10, (id) => [store(`item:${id}`, id)]);
+    },
+  },
+  "name-mismatch": {
+    before: () => each(60, (id) => [store(`user:${id}`, id)]),
+    during: (isFaulty) =>
+      each(60, (id) =>
+        isFaulty ? [["GET", `usre:${id}`], store(`user:${id}`, id)] : [["GET", `user:${id}`]],
+      ),
     about: { prefix: "usre:*" },
   },
   "never-read": {
@@ -51,8 +147,8 @@ const SCENARIOS: Record<FindingKind, Scenario> = {
         ["GET", `rate:${id}`],
         ["SET", `rate:${id}`, "v", "PX", isFaulty ? 1 : 600_000],
       ]);
-      await node.send(["BLPOP", "pause", 0.02]);
-      await each(40, (id) => [["GET", `rate:${id}`]]);
+      await node.send(["WAIT", 1, 20]);
+      await each(isFaulty ? 40 : 200, (at) => [["GET", `rate:${at % 40}`]]);
     },
     about: { prefix: "rate:*" },
   },
@@ -83,11 +179,12 @@ const SCENARIOS: Record<FindingKind, Scenario> = {
     about: { prefix: "roles:*" },
   },
   eviction: {
-    before: (isFaulty) => config("maxmemory", isFaulty ? "3mb" : "64mb"),
+    before: (isFaulty) => limitMemory(isFaulty),
     async during() {
-      for (const id of ids(100))
-        await node.pipeline([["GET", `photo:${id}`], store(`photo:${id}`, id, "v".repeat(40_000))]);
-      await each(100, (id) => [["GET", `photo:${id}`]]);
+      for (const at of ids(1200)) {
+        const name = `photo:${mixed(at, 200)}`;
+        if ((await node.send(["GET", name])) === null) await node.send(store(name, at, "v".repeat(20_000)));
+      }
     },
   },
   "no-maxmemory": { before: (isFaulty) => config("maxmemory", isFaulty ? "0" : "64mb") },
@@ -134,22 +231,19 @@ async function analyse({ before, during }: Scenario, isFaulty: boolean): Promise
   });
 }
 
-test.each(Object.keys(SCENARIOS))(
-  "%s is raised by its fault, and the healthy twin raises nothing",
-  async (kind) => {
-    const scenario = SCENARIOS[kind];
-    const faulty = await analyse(scenario, true);
-    const finding = faulty.findings.find((other) => other.kind === kind);
-    expect(faulty.findings.map((other) => other.kind)).toContain(kind);
-    if (scenario.about) expect(finding?.subjects[0]?.about).toMatchObject(scenario.about);
-    expect(JSON.stringify(faulty)).not.toContain(CARD);
-    expect((await analyse(scenario, false)).findings).toEqual([]);
-  },
-);
+test.each(FINDING_KINDS)("%s is raised by its fault, and the healthy twin raises nothing", async (kind) => {
+  const scenario = SCENARIOS[kind];
+  const faulty = await analyse(scenario, true);
+  const finding = faulty.findings.find((other) => other.kind === kind);
+  expect(faulty.findings.map((other) => other.kind)).toContain(kind);
+  if (scenario.about) expect(finding?.subjects[0]?.about).toMatchObject(scenario.about);
+  expect(JSON.stringify(faulty)).not.toContain(CARD);
+  expect(
+    (await analyse(scenario, false)).findings.filter(({ kind }) => !scenario.allows?.includes(kind)),
+  ).toEqual([]);
+});
 
 test("a misspelt name is one finding, which names the right spelling", async () => {
-  const { findings } = await analyse(SCENARIOS["never-written"], true);
-  expect(findings).toMatchObject([
-    { subjects: [{ detail: expect.stringContaining("did you mean user:*?") }] },
-  ]);
+  const { findings } = await analyse(SCENARIOS["name-mismatch"], true);
+  expect(findings).toMatchObject([{ subjects: [{ detail: expect.stringContaining("written as user:*") }] }]);
 });

@@ -2,9 +2,11 @@ import { type ServerMemory, stringKeyBytes } from "@/lib/lru/redis-memory";
 import type { Observed } from "@/lib/lru/server-curve";
 import { SizingModel } from "@/lib/lru/sizing-model";
 import type { Sizing } from "@/lib/schemas/sizing";
+import type { KeyName } from "@/server/features/insights/commands/access";
 import { type Effect, KEEP_TTL } from "@/server/features/insights/commands/effects";
-import { isAbsent, type KeyState, LONG_AGO_MS } from "@/server/features/insights/key-states/key-state";
-import type { KeyName, Listing } from "@/server/features/insights/key-states/listing";
+import { LONG_AGO_MS } from "@/server/features/insights/key-states/entry";
+import { isAbsent, type KeyState } from "@/server/features/insights/key-states/key-state";
+import type { Listing } from "@/server/features/insights/key-states/listing";
 import type { MonitorCommand } from "@/server/redis/resp/monitor-command";
 import type { Probing } from "./probing";
 

@@ -1,6 +1,6 @@
 import { KeySample, NOT_SAMPLED } from "@/lib/lru/key-sample";
+import type { KeyName } from "@/server/features/insights/commands/access";
 import { type Effect, KEEP_TTL, NO_TTL } from "@/server/features/insights/commands/effects";
-import type { KeyName } from "@/server/features/insights/key-states/listing";
 import { FIRST_USE, gapBin, MAX_COUNTED_USES, Uses } from "./uses";
 
 /** Takes 2 MB. */

@@ -1,0 +1,125 @@
+import { formatDuration, plural } from "@/lib/format";
+import { TARGET_HIT_RATIO } from "@/lib/schemas/metrics";
+import { MIN_READS } from "@/lib/schemas/traffic";
+import { sumOf } from "@/lib/sum";
+import type { FamilyFacts } from "@/server/features/insights/facts/facts";
+import { visitsOf } from "./batch-jobs";
+import type { Cache, Evidence } from "./evidence";
+import {
+  culprit,
+  examplesOf,
+  heldBytesOf,
+  listFamilies,
+  percent,
+  type Rule,
+  shareOf,
+  storedExamplesOf,
+  suffering,
+  withRole,
+  worst,
+} from "./finding";
+
+const MIN_EVICTIONS = 20;
+/** Every full cache evicts. From this share of reads on, the misses are worth a note; and from that, a change. */
+export const EVICTED_SHARE = { noted: 0.02, harmful: 0.05 };
+const MAX_CLIENTS = 5;
+
+export const isEvicting = ({ server }: Evidence) => (server?.evicted ?? 0) >= MIN_EVICTIONS;
+const appReads = ({ reads, blame }: Cache) => reads - blame.batchJob;
+export const evictedFrom = (evidence: Evidence, share: number) =>
+  isEvicting(evidence)
+    ? suffering(
+        evidence,
+        (cache) => (cache.blame.evicted >= share * appReads(cache) ? cache.blame.evicted : 0),
+        0,
+      )
+    : undefined;
+export const describeEvicted = (cache: Cache) =>
+  `${percent(cache.blame.evicted, appReads(cache))} of its reads miss after an eviction`;
+export const evictions = ({ server, durationMs }: Evidence) =>
+  `Redis evicted ${plural(server?.evicted ?? 0, "key")} in ${formatDuration(durationMs)}`;
+
+/** Queues and data, which no advice may put at risk. */
+export const lastingFamilies = (evidence: Evidence) =>
+  withRole(evidence, "queue", "data").filter(({ row }) => row.ttlMs === null);
+/** Under `volatile-*`, only keys with a TTL can go. */
+export const safePolicy = (evidence: Evidence, kind: "lru" | "lfu") =>
+  `maxmemory-policy ${lastingFamilies(evidence).length > 0 ? "volatile" : "allkeys"}-${kind}`;
+
+export const eviction: Rule = (evidence) => {
+  const { server, method, families } = evidence;
+  const found = evictedFrom(evidence, EVICTED_SHARE.noted);
+  // Without MONITOR, the server's counters are all that is known, and they do not say whose misses these are.
+  const reads = server && method === "scan" && isEvicting(evidence) ? server.hits + server.misses : 0;
+  const counted =
+    reads >= MIN_READS ? shareOf(Math.min(server?.evicted ?? 0, server?.misses ?? 0), reads) : 0;
+  if (!found && counted < EVICTED_SHARE.noted) return null;
+  const isHarmful = (cache: Cache) =>
+    cache.family.app.hits < TARGET_HIT_RATIO * appReads(cache) &&
+    cache.blame.evicted >= 0.1 * appReads(cache) &&
+    cache.reads >= 0.1 * evidence.cacheReads;
+  const rating = found?.rating ?? { effect: counted, severity: "medium" };
+  const held = heldBytesOf(families);
+  const large = worst(
+    families,
+    ({ counts }) => counts.heldBytes >= 0.2 * held && held > 0,
+    ({ counts }) => counts.heldBytes,
+  );
+  return {
+    kind: "eviction",
+    ...rating,
+    severity: (found ? found.caches.some(isHarmful) : counted > 1 - TARGET_HIT_RATIO)
+      ? rating.severity
+      : "low",
+    title: "Redis is full, and evicts keys that are asked for again",
+    evidence: `${evictions(evidence)}.${found ? ` About ${plural(found.misses, "read")} asked for a key that had been evicted, during the recording or before it.` : ""}`,
+    fix: "Raise `maxmemory`; the Sizing tab shows what each size would give. Or make room: store less in the largest key families, and stop writing keys that are not read.",
+    ...listFamilies(
+      [...new Set([...(found?.caches.map(({ family }) => family) ?? []), ...large])],
+      (family) => {
+        const cache = found?.caches.find((other) => other.family === family);
+        return [
+          cache && describeEvicted(cache),
+          held > 0 && `holds ${percent(family.counts.heldBytes, held)} of the keys' memory`,
+        ]
+          .filter(Boolean)
+          .join("; ");
+      },
+    ),
+    examples: examplesOf(found?.first.family ?? large[0]),
+  };
+};
+
+export const scanPollution: Rule = (evidence) => {
+  const { batchJobs, server, memory } = evidence;
+  const found = evictedFrom(evidence, EVICTED_SHARE.harmful);
+  const visits = sumOf(batchJobs, visitsOf);
+  if (!found || visits < 0.3 * (server?.evicted ?? 0)) return null;
+  const visited = (family: FamilyFacts) => sumOf(batchJobs, (job) => job.visits.get(family)?.visits ?? 0);
+  const walked = worst(evidence.families, (family) => visited(family) > 0, visited);
+  const lfu = memory?.policy.endsWith("-lfu")
+    ? ""
+    : ` Or set \`${safePolicy(evidence, "lfu")}\`, which keeps the keys that are read often.`;
+  return {
+    kind: "scan-pollution",
+    ...found.rating,
+    title: "A batch job pushes the hot keys out",
+    evidence: `It went through ${plural(visits, "cold key")}, once each. ${evictions(evidence)}, and about ${plural(found.misses, "read")} of the app then missed.`,
+    fix: `Let the job read from the database, past the cache.${lfu}`,
+    ...listFamilies([...new Set([...walked, ...found.caches.map(({ family }) => family)])], (family) => {
+      const cache = found.caches.find((other) => other.family === family);
+      return [
+        visited(family) > 0 && `the job visited ${plural(visited(family), "key")}`,
+        cache && describeEvicted(cache),
+      ]
+        .filter(Boolean)
+        .join("; ");
+    }),
+    examples: storedExamplesOf(walked[0]),
+    clients: batchJobs
+      .flatMap((job) =>
+        job.client ? culprit(job.client, `visited ${plural(visitsOf(job), "cold key")}`) : [],
+      )
+      .slice(0, MAX_CLIENTS),
+  };
+};

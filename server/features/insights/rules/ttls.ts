@@ -1,0 +1,205 @@
+import { formatCount, formatDuration, formatPercent, formatSize, plural } from "@/lib/format";
+import { sumOf } from "@/lib/sum";
+import type { FamilyFacts } from "@/server/features/insights/facts/facts";
+import { WAVE_MS } from "@/server/features/insights/facts/lifetimes";
+import { advise } from "./advice";
+import type { Cache, Evidence } from "./evidence";
+import {
+  examplesOf,
+  heldBytesOf,
+  listCaches,
+  listFamilies,
+  NEVER,
+  percent,
+  type Rule,
+  rated,
+  shareOf,
+  storedExamplesOf,
+  suffering,
+  withRole,
+  worst,
+} from "./finding";
+
+const [MINUTE, HOUR, DAY] = [60, 3600, 86_400];
+/** TTLs that people choose, in seconds. Read in the wrong unit, they become numbers that nobody would choose. */
+const USUAL_SECONDS = [
+  ...[1, 2, 3, 5, 10, 15, 20, 30, 45].map((count) => count * MINUTE),
+  ...[1, 2, 3, 4, 6, 8, 12].map((count) => count * HOUR),
+  ...[1, 2, 3, 7, 14].map((count) => count * DAY),
+];
+const SHORT_MS = 10_000;
+const MIN_KEYS = 100;
+const WAVE = { keys: 200, share: 0.3, afterMs: 6 * WAVE_MS, organicMs: 500, recentMs: 10 * 60_000 };
+
+const medianTtlMs = ({ lifetimes: { setTtlsMs } }: FamilyFacts) => setTtlsMs[(setTtlsMs.length - 1) >> 1];
+
+/** The number that was meant as seconds, where a TTL seems to have taken it as milliseconds. */
+const meantAsSeconds = (ttlMs = 0) =>
+  USUAL_SECONDS.find((seconds) => Math.abs(ttlMs - seconds) <= 2 && seconds % 60_000 !== 0);
+
+/** Misses that a longer TTL would save, where they are enough to matter. */
+function missesByShortTtl({ family, blame, reads }: Cache): number {
+  const ttlMs = medianTtlMs(family) ?? family.lifetimes.mostLeftMs;
+  const all = blame.expired + blame.expiredBefore;
+  if (meantAsSeconds(ttlMs)) return all >= 0.05 * reads ? all : 0;
+  // Keys that expired before the recording count only where it shows that such keys are asked for again.
+  const isShown =
+    blame.expired >= 0.05 * all && (ttlMs <= SHORT_MS || (ttlMs <= 6 * SHORT_MS && all > reads / 2));
+  return (isShown ? all : blame.expired) >= 0.2 * reads ? all : 0;
+}
+
+export const shortTtl: Rule = (evidence) => {
+  const found = suffering(evidence, missesByShortTtl, 0);
+  if (!found) return null;
+  const { family, library } = found.first;
+  const meant = meantAsSeconds(medianTtlMs(family));
+  return {
+    kind: "short-ttl",
+    ...found.rating,
+    title: meant
+      ? `A TTL of ${formatCount(meant)} is taken as milliseconds`
+      : "Keys expire before they are read again",
+    evidence: `${plural(found.misses, "miss", "misses")} came on keys that had expired.${meant ? ` They live for ${formatDuration(meant)}, where ${formatDuration(1000 * meant)} was probably meant.` : ""}`,
+    fix: meant
+      ? `Correct the unit. ${advise("ttlUnit", library)}`
+      : `Raise the TTL to several times the gap between reads. If the data must stay fresh, keep the long TTL and delete the key when its source changes. ${advise("ttlUnit", library)}`,
+    ...listCaches(found.caches, (cache) => {
+      const { row, counts } = cache.family;
+      const ttl = row.ttlMs === null ? "" : `TTL ${formatDuration(row.ttlMs)}; `;
+      const gap =
+        counts.expiredGaps > 0
+          ? `an expired key was read again after ${formatDuration(counts.expiredGapMs / counts.expiredGaps)} on average; `
+          : "";
+      return `${ttl}${gap}${percent(found.missesOf(cache), cache.reads)} of its reads miss for that`;
+    }),
+    examples: examplesOf(family),
+  };
+};
+
+/** What was probably meant, in seconds; null for a point in time that was given as a duration. */
+function meantByLongTtl(family: FamilyFacts): number | null | undefined {
+  const { setTtlsMs, mostLeftMs } = family.lifetimes;
+  const seconds = (setTtlsMs[0] ?? mostLeftMs) / 1000;
+  // A stored key has lived for a while, and a TTL with jitter lies above the number that was given.
+  const isJittered = (setTtlsMs.at(-1) ?? 0) - (setTtlsMs[0] ?? 0) > 2000 && seconds > 35 * DAY;
+  const [below, above] =
+    setTtlsMs.length === 0 ? [seconds > 30 * DAY ? 0.005 : 0, 0] : [2 / seconds, isJittered ? 0.05 : 0];
+  const meant = USUAL_SECONDS.find(
+    (usual) => seconds >= 1000 * usual * (1 - below) && seconds <= 1000 * usual * (1 + above) + 1,
+  );
+  return (
+    meant ??
+    (seconds > 1.5e9 && Math.abs(seconds - 2 ** 31) > DAY && seconds % (365 * DAY) !== 0 ? null : undefined)
+  );
+}
+
+export const longTtl: Rule = (evidence) => {
+  const keysOf = ({ counts }: FamilyFacts) => Math.round(Math.max(counts.heldKeys, counts.writtenKeys));
+  const found = worst(
+    withRole(evidence, "cache", "session", "lock", "unknown"),
+    (family) => keysOf(family) >= 5 && meantByLongTtl(family) !== undefined,
+    keysOf,
+  );
+  const [first] = found;
+  if (!first) return null;
+  const meant = meantByLongTtl(first);
+  const ttlOf = (family: FamilyFacts) =>
+    formatDuration(family.lifetimes.setTtlsMs[0] ?? family.lifetimes.mostLeftMs);
+  return {
+    kind: "long-ttl",
+    severity: "medium",
+    effect: shareOf(heldBytesOf(found), heldBytesOf(evidence.families)),
+    title: meant
+      ? `A TTL of ${formatCount(1000 * meant)} is taken as seconds`
+      : "A point in time is taken as a TTL",
+    evidence: `Keys live for ${ttlOf(first)}${meant ? `, where ${formatDuration(1000 * meant)} was probably meant` : ""}. They are served long after they went stale, and pile up in memory.`,
+    fix: `Correct the unit. ${advise("ttlUnit", evidence.libraryOf(first))} The keys that exist keep their TTL, so give them a new one on the Keys page.`,
+    ...listFamilies(found, (family) => `TTL ${ttlOf(family)}; ${plural(keysOf(family), "key")}`),
+    examples: storedExamplesOf(first),
+  };
+};
+
+/** What the scan found, or else what the traffic stored. */
+function persistent({ counts, row }: FamilyFacts) {
+  if (counts.heldKeys >= counts.writtenKeys)
+    return { keys: counts.persistentKeys, bytes: counts.persistentBytes };
+  const keys = row.isPersistent ? counts.writtenKeys : counts.persistentKeys;
+  const stored = row.isPersistent && counts.stores > 0 ? (keys * counts.storedBytes) / counts.stores : 0;
+  return { keys, bytes: Math.max(counts.persistentBytes, stored) };
+}
+
+export const describePersistent = (family: FamilyFacts) =>
+  `${plural(Math.round(persistent(family).keys), "key")} without a TTL, ${formatSize(persistent(family).bytes)}`;
+
+/** Queues and data are left out, since they must last. */
+export const withoutTtl = (evidence: Evidence) =>
+  worst(
+    withRole(evidence, "cache", "session", "unknown"),
+    (family) => persistent(family).keys >= Math.max(MIN_KEYS, family.counts.heldKeys / 10),
+    (family) => persistent(family).bytes,
+  );
+
+export const noTtl: Rule = (evidence) => {
+  const found = withoutTtl(evidence);
+  const [first] = found;
+  if (!first) return null;
+  const bytes = sumOf(found, (family) => persistent(family).bytes);
+  const whole =
+    heldBytesOf(evidence.families) || sumOf(evidence.families, ({ counts }) => counts.storedBytes);
+  const isUnsure = found.some((family) => evidence.roleOf(family) === "unknown");
+  const how = `${advise("setTtl", evidence.libraryOf(first))} For those that exist, select the key family on the Keys page and set a TTL.`;
+  return {
+    kind: "no-ttl",
+    severity: "low",
+    effect: shareOf(bytes, whole),
+    title: "Keys have no TTL",
+    evidence: `${plural(Math.round(sumOf(found, (family) => persistent(family).keys)), "key")} (${formatSize(bytes)}) will stay until they are deleted or evicted, however stale they get.`,
+    fix: isUnsure
+      ? `Hotset could not tell what all of these are for. Leave data that must last as it is, and set its role to data. The rest is a cache. ${how}`
+      : how,
+    ...listFamilies(found, describePersistent),
+    examples: storedExamplesOf(first),
+  };
+};
+
+function waveKeys({ lifetimes, counts, fills }: FamilyFacts): number {
+  const { wave, setTtlsMs } = lifetimes;
+  // A steady flow of writes spreads its expiries evenly from now on; a wave has a lull before it.
+  if (wave.share < WAVE.share || !(wave.inMs >= WAVE.afterMs || wave.hasLullBefore)) return 0;
+  // An app that has just started fills its keys as they are asked for, and their expiries drift apart by themselves.
+  const isRecent = (setTtlsMs[0] ?? wave.inMs) - wave.inMs <= WAVE.recentMs;
+  if (isRecent && (fills > 0 || (counts.reads > 0 && wave.spreadMs >= WAVE.organicMs))) return 0;
+  return Math.round(wave.share * (counts.heldKeys - counts.persistentKeys));
+}
+
+export const expiringTogether: Rule = (evidence) => {
+  const found = worst(
+    withRole(evidence, "cache", "unknown"),
+    (family) => waveKeys(family) >= WAVE.keys,
+    waveKeys,
+  );
+  if (found.length === 0) return null;
+  const keys = sumOf(found, waveKeys);
+  const isSoon = found.some(
+    (family) => family.counts.reads > 0 && family.lifetimes.wave.inMs < (medianTtlMs(family) ?? 0) / 2,
+  );
+  return {
+    kind: "expiring-together",
+    ...rated(
+      shareOf(
+        keys,
+        sumOf(evidence.families, ({ counts }) => counts.heldKeys),
+      ),
+      isSoon ? 0.1 : NEVER,
+      NEVER,
+    ),
+    title: "Many keys will expire at the same moment",
+    evidence: `${plural(keys, "key")} expire within ${formatDuration(WAVE_MS)} of each other, so their misses will reach the database in one wave.`,
+    fix: "Add a random part to the TTL, such as `3600 + random(0, 600)`, above all in code that warms the cache.",
+    ...listFamilies(found, (family) => {
+      const { share, inMs } = family.lifetimes.wave;
+      return `${plural(waveKeys(family), "key")} (${formatPercent(share, 0)}), ${formatDuration(inMs)} after the recording began`;
+    }),
+    examples: storedExamplesOf(found[0]),
+  };
+};
