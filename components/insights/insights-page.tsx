@@ -1,5 +1,6 @@
 "use client";
 
+import { useQueryState } from "nuqs";
 import { TabbedPage } from "@/components/shell/tabbed-page";
 import { MemoryTab } from "./memory/memory-tab";
 import { CacheTab } from "./traffic/cache-tab";
@@ -12,5 +13,8 @@ const VIEWS = {
 };
 
 export function InsightsPage() {
-  return <TabbedPage title="Insights" path="/insights" views={VIEWS} />;
+  const [report] = useQueryState("report");
+  return (
+    <TabbedPage title="Insights" path="/insights" views={VIEWS} kept={report ? { report } : undefined} />
+  );
 }

@@ -14,14 +14,16 @@ interface TabbedPageProps<Path extends TabbedPath> {
   title: string;
   path: Path;
   views: Record<TabId<Path>, ComponentType<TabProps>>;
+  /** What stays in the address from tab to tab. */
+  kept?: Record<string, string>;
 }
 
-export function TabbedPage<Path extends TabbedPath>({ title, path, views }: TabbedPageProps<Path>) {
+export function TabbedPage<Path extends TabbedPath>({ title, path, views, kept }: TabbedPageProps<Path>) {
   const View: ComponentType<TabProps> = views[useTab(path)];
   const heading = (
     <>
       <PageTitle>{title}</PageTitle>
-      <TabLinks label={title} path={path} />
+      <TabLinks label={title} path={path} kept={kept} />
     </>
   );
   return <View heading={heading} />;

@@ -2,23 +2,34 @@ import { type Bytes, displayBytes } from "@/lib/bytes";
 import { formatCount, formatDuration, formatFileTime, formatLatency, formatSize, plural } from "@/lib/format";
 import { describeSizing } from "@/lib/lru/sizing-words";
 import {
-  CAUSES,
+  type Culprit,
+  type Example,
   type FamilyTraffic,
   type Finding,
   REPORT_FORMAT,
   type Report,
   readsOf,
 } from "@/lib/schemas/traffic";
+import { type ExampleName, splitAtMark } from "./examples";
+import {
+  appReads,
+  describeGoneBefore,
+  formatTimeLost,
+  hasSeveralDatabases,
+  isCache,
+  missCauses,
+  roleLabel,
+  timeLostIn,
+} from "./families";
+import { doubtsAbout, explainDifference, hasNothingToFix, isNote, NOTHING_TO_FIX } from "./verdict";
 import {
   CAUSE_WORDS,
+  cacheReads,
   formatRatio,
   formatTtl,
   hasCountedReads,
-  hasUncheckedParts,
-  hasVerdict,
   METHOD_LABELS,
-  readsIn,
-  UNCOUNTED_READS,
+  ratioLabel,
 } from "./words";
 
 export const reportFileName = ({ startedAtMs }: Report, extension: "json" | "md") =>
@@ -45,32 +56,85 @@ function code(name: Bytes): string {
 /** A table ends its cell at a bar even inside a code span, so such a name is escaped as text. */
 const cell = (name: Bytes) => (displayBytes(name).includes("|") ? text(displayBytes(name)) : code(name));
 
-function describeFinding({ title, severity, evidence, subjects, more, fix }: Finding, at: number): string[] {
-  const keys = subjects.map(
-    ({ about, detail }) => `- ${code("key" in about ? about.key : about.prefix)}: ${text(detail)}`,
-  );
-  if (more > 0) keys.push(`- and ${formatCount(more)} more`);
-  return [`### ${at + 1}. ${text(title)} (${severity})`, text(evidence), keys.join("\n"), `**Fix:** ${fix}`];
+const inDatabase = (db: number, isShown: boolean) => (isShown ? ` in db ${db}` : "");
+
+function describeExample(example: Example, showsDatabase: boolean): string {
+  const { twin, detail } = example;
+  function describe({ key, db, field, mark, label }: ExampleName): string {
+    const [, marked] = splitAtMark(field ?? key, mark);
+    return [
+      label && `${text(label)} `,
+      code(key),
+      field !== undefined && `, field ${code(field)}`,
+      inDatabase(db, showsDatabase || (twin !== undefined && twin.db !== example.db)),
+      marked && ` (see ${code(marked)})`,
+    ]
+      .filter(Boolean)
+      .join("");
+  }
+  return `- ${describe(example)}${twin ? `; ${describe(twin)}` : ""}${detail ? `: ${text(detail)}` : ""}`;
 }
 
-const COLUMNS: [string, (row: FamilyTraffic) => string][] = [
-  ["Key family", ({ prefix }) => cell(prefix)],
-  ["Reads", (row) => formatCount(readsOf(row))],
-  ["Hit ratio", formatRatio],
-  ["Misses", ({ misses }) => formatCount(misses)],
-  ["Unknown", ({ unknown }) => formatCount(unknown)],
+function describeClient({ name, address, atMs, detail }: Culprit, { startedAtMs }: Report): string {
+  const when = atMs === null ? "" : ` at ${new Date(startedAtMs + atMs).toISOString()}`;
+  return `- ${name ? `${code(name)} (${code(address)})` : code(address)}${when}: ${text(detail)}`;
+}
+
+function describeFinding(finding: Finding, at: number, report: Report): string[] {
+  const { title, severity, evidence, subjects, more, fix, examples = [], clients = [] } = finding;
+  const showsDatabase = hasSeveralDatabases(report);
+  const keys = subjects.map(
+    ({ about, detail }) =>
+      `- ${code("key" in about ? about.key : about.prefix)}${inDatabase(about.db, showsDatabase)}: ${text(detail)}`,
+  );
+  if (more > 0) keys.push(`- and ${formatCount(more)} more`);
+  const list = (name: string, items: string[]) => (items.length > 0 ? `${name}:\n\n${items.join("\n")}` : "");
+  return [
+    `### ${at + 1}. ${text(title)} (${isNote(finding) ? "note" : severity})`,
+    text(evidence),
+    keys.join("\n"),
+    list(
+      "Examples",
+      examples.map((example) => describeExample(example, showsDatabase)),
+    ),
+    list(
+      "Clients",
+      clients.map((client) => describeClient(client, report)),
+    ),
+    `**Fix:** ${fix}`,
+  ];
+}
+
+function describeCauses(row: FamilyTraffic): string {
+  const goneBefore = describeGoneBefore(row);
+  const story = (label: string) => (label === CAUSE_WORDS.cold.label && goneBefore ? ` (${goneBefore})` : "");
+  return missCauses(row)
+    .map(({ label, misses }) => `${label.toLowerCase()} ${formatCount(misses)}${story(label)}`)
+    .join("; ");
+}
+
+type Column = [header: string, format: (row: FamilyTraffic) => string];
+
+const ROLE_COLUMN: Column = [
+  "Role",
+  (row) => text(roleLabel(row)) + (row.role?.correctedFrom ? ", set by the user" : ""),
+];
+
+const STORAGE_COLUMNS: Column[] = [
   ["Writes", ({ writes }) => formatCount(writes)],
   ["TTL", formatTtl],
   ["Size", ({ bytes }) => (bytes === null ? "–" : formatSize(bytes))],
+];
+
+const CACHE_COLUMNS: Column[] = [
+  ["Reads", (row) => formatCount(readsOf(appReads(row)))],
+  ["Hit ratio", (row) => formatRatio(appReads(row))],
+  ["Misses", (row) => formatCount(appReads(row).misses)],
+  ["Unknown", (row) => formatCount(appReads(row).unknown)],
+  ...STORAGE_COLUMNS,
   ["Time per miss", ({ fillMs }) => (fillMs === null ? "–" : formatLatency(fillMs))],
-  ["Time lost", ({ lostMs }) => formatLatency(lostMs)],
-  [
-    "Causes",
-    ({ causes }) =>
-      CAUSES.filter((cause) => causes[cause] > 0)
-        .map((cause) => `${CAUSE_WORDS[cause].label.toLowerCase()} ${formatCount(causes[cause])}`)
-        .join("; "),
-  ],
+  ["Time lost", (row) => formatTimeLost(timeLostIn([row]))],
+  ["Causes", describeCauses],
   [
     "Most missed",
     ({ mostMissed }) =>
@@ -81,36 +145,55 @@ const COLUMNS: [string, (row: FamilyTraffic) => string][] = [
   ],
 ];
 
+const OTHER_COLUMNS: Column[] = [
+  ROLE_COLUMN,
+  ["Evidence", ({ role }) => text(role?.evidence ?? "")],
+  ["Reads", (row) => formatCount(readsOf(row))],
+  ["Absent", ({ misses }) => formatCount(misses)],
+  ...STORAGE_COLUMNS,
+];
+
 export function toMarkdown(report: Report): string {
-  const { server, findings, prefixes, sizing, notes } = report;
-  const line = (cells: string[]) => `| ${cells.join(" | ")} |`;
+  const { server, source, cache, findings, prefixes, sizing, notes } = report;
+  const showsDatabase = hasSeveralDatabases(report);
+  function table(title: string, rows: FamilyTraffic[], figures: Column[]) {
+    const name: Column = [
+      "Key family",
+      ({ prefix, glob, db }) => cell(prefix) + inDatabase(db, showsDatabase && glob !== null),
+    ];
+    const columns = [name, ...figures];
+    const lines = [
+      columns.map(([header]) => header),
+      columns.map(() => "---"),
+      ...rows.map((row) => columns.map(([, format]) => format(row))),
+    ];
+    return rows.length > 0 && `## ${title}\n\n${lines.map((cells) => `| ${cells.join(" | ")} |`).join("\n")}`;
+  }
+  const reads = cacheReads(report);
   const summary = [
+    source && `Server: ${text(source.name)}, ${code(source.address)}`,
     `Began ${new Date(report.startedAtMs).toISOString()}, and lasted ${formatDuration(report.durationMs)}${report.partial ? " (partial)" : ""}`,
     `Method: ${METHOD_LABELS[report.method].toLowerCase()}${report.fileName ? `, ${code(report.fileName)}` : ""}`,
-    hasCountedReads(report)
-      ? `Hit ratio: ${formatRatio(readsIn(report))} of ${plural(readsOf(readsIn(report)), "read")}`
-      : "Hit ratio: unknown",
-    server && `By the server's own counters: ${formatRatio({ ...server, unknown: 0 })}`,
-    `Time lost to misses: ${report.method === "scan" ? "unknown" : formatLatency(report.lostMs)}`,
+    `${ratioLabel(report)}: ${hasCountedReads(report) ? `${formatRatio(reads)} of ${plural(readsOf(reads), "read")}` : "unknown"}`,
+    server && `Server hit ratio, by Redis's counters: ${formatRatio({ ...server, unknown: 0 })}`,
+    `Time lost to misses: ${report.method === "scan" ? "unknown" : formatTimeLost(timeLostIn(prefixes))}`,
   ];
-  const table = [
-    COLUMNS.map(([header]) => header),
-    COLUMNS.map(() => "---"),
-    ...prefixes.map((row) => COLUMNS.map(([, format]) => format(row))),
-  ];
+  const statements = hasNothingToFix(report) ? [NOTHING_TO_FIX] : doubtsAbout(report);
   const verdict = sizing && describeSizing(sizing);
   const blocks = [
     `<!-- ${REPORT_FORMAT.name} ${REPORT_FORMAT.version} -->`,
     "# Hotset report",
     summary.flatMap((item) => (item ? `- ${item}` : [])).join("\n"),
+    explainDifference(report),
     "## Findings",
-    !hasVerdict(report) &&
-      (hasCountedReads(report) ? "There was too little traffic for a verdict." : UNCOUNTED_READS),
-    hasVerdict(report) &&
-      findings.length === 0 &&
-      (hasUncheckedParts(report) ? "None, but not everything could be checked." : "None."),
-    ...findings.flatMap(describeFinding),
-    prefixes.length > 0 && `## By key family\n\n${table.map(line).join("\n")}`,
+    ...statements.map(({ title, detail }) => `**${title}.** ${detail}`),
+    ...findings.flatMap((finding, at) => describeFinding(finding, at, report)),
+    table("By key family", prefixes.filter(isCache), cache ? [...CACHE_COLUMNS, ROLE_COLUMN] : CACHE_COLUMNS),
+    table(
+      "Not a cache",
+      prefixes.filter((row) => !isCache(row)),
+      OTHER_COLUMNS,
+    ),
     verdict && `## Sizing\n\n${text(verdict.title)}. ${text(verdict.detail)}`,
     notes.length > 0 && `## Left out\n\n${notes.map((note) => `- ${text(note)}`).join("\n")}`,
   ];

@@ -5,6 +5,7 @@ import {
   MIN_READS,
   type Reads,
   type Report,
+  type Role,
   readsOf,
 } from "@/lib/schemas/traffic";
 
@@ -24,13 +25,24 @@ export const CAUSE_WORDS: Record<Cause, { label: string; meaning: string }> = {
     meaning: "The key did not exist when the recording began, and nothing wrote it.",
   },
   cold: {
-    label: "Not yet written",
-    meaning: "The key did not exist when the recording began, and was written after the miss.",
+    label: "Gone before the recording",
+    meaning: "The key was absent when the recording began, and was filled after the miss.",
   },
   expired: { label: "Expired", meaning: "The key's TTL ran out." },
   evicted: { label: "Evicted", meaning: "Redis removed the key to free memory." },
   deleted: { label: "Deleted", meaning: "A client deleted the key." },
   unknown: { label: "Unknown", meaning: "The key was gone, and Hotset could not tell why." },
+};
+
+export const ROLE_WORDS: Record<Role, { label: string; plural: string }> = {
+  cache: { label: "Cache", plural: "caches" },
+  session: { label: "Session", plural: "sessions" },
+  queue: { label: "Queue", plural: "queues" },
+  lock: { label: "Lock", plural: "locks" },
+  counter: { label: "Counter or limiter", plural: "counters" },
+  check: { label: "Existence check", plural: "existence checks" },
+  data: { label: "Plain data", plural: "plain data" },
+  unknown: { label: "Unknown", plural: "keys of unknown use" },
 };
 
 /** Null without reads, or where too many are unknown for one figure. */
@@ -55,10 +67,13 @@ export const formatTtl = ({ ttlMs, isPersistent }: FamilyTraffic) =>
 export const readsIn = (report: Reads & Pick<Report, "method" | "server">): Reads =>
   report.method === "scan" && report.server ? { ...report.server, unknown: 0 } : report;
 
+/** What the verdict is on. A scan, and a report of the first release, know only the reads of the whole server. */
+export const cacheReads = (report: Report): Reads => report.cache ?? readsIn(report);
+
+export const ratioLabel = ({ cache }: Report) => (cache ? "Cache hit ratio" : "Hit ratio");
+
 /** False for a scan on a server that has no counters either. Its reads are unknown, though stored as 0. */
 export const hasCountedReads = ({ method, server }: Report) => method !== "scan" || server !== null;
-
-export const UNCOUNTED_READS = "The reads could not be counted, so there is no verdict on them.";
 
 /** Every note on something that the server would not tell has these words. */
 export const UNCHECKED = "could not be checked";
@@ -66,7 +81,7 @@ export const UNCHECKED = "could not be checked";
 /** Such a report may lack a finding only because the server hid the evidence. */
 export const hasUncheckedParts = ({ notes }: Report) => notes.some((note) => note.includes(UNCHECKED));
 
-export const hasVerdict = (report: Report) => readsOf(readsIn(report)) >= MIN_READS;
+export const hasVerdict = (report: Report) => readsOf(cacheReads(report)) >= MIN_READS;
 
 /** In points. */
 export function formatChange(before: number, after: number): string {

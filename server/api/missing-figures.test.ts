@@ -88,7 +88,7 @@ test("a report with unchecked parts gives no all-clear, and a scan without count
   expect(toMarkdown(report)).toContain("The reads could not be counted");
   expect(report.notes.join(" ")).toContain("KEYS could not be checked");
   const busy: Report = { ...report, method: "passive", hits: 1000 };
-  expect(toMarkdown(busy)).toContain("None, but not everything");
+  expect(toMarkdown(busy)).toContain("Not everything could be checked");
   const earlier = { ...busy, notes: [], findings: [{ kind: "no-maxmemory" }] } as unknown as Report;
   expect(compareFindings(earlier, busy)).toMatchObject([{ state: "not judged" }]);
 });

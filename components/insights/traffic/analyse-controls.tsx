@@ -14,6 +14,12 @@ export function AnalyseButtons({ reports }: { reports: ReportsState }) {
   const [isAsking, setAsking] = useState(false);
   const offReason = useNothingToAnalyse();
   const busy = reports.isPreparing;
+  if (reports.isRecordingUnseen)
+    return (
+      <Button variant="primary" onClick={() => reports.show(null)}>
+        Show the running analysis
+      </Button>
+    );
   return (
     <>
       <Button

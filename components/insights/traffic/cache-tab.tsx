@@ -1,6 +1,6 @@
 "use client";
 
-import { FolderOpen, GitCompareArrows, Lightbulb } from "lucide-react";
+import { FileQuestion, FolderOpen, GitCompareArrows, Lightbulb } from "lucide-react";
 import { useQueryState } from "nuqs";
 import { useRef } from "react";
 import type { TabProps } from "@/components/shell/tabbed-page";
@@ -11,7 +11,7 @@ import { Select } from "@/components/ui/inputs";
 import { Notice } from "@/components/ui/notice";
 import { Toolbar } from "@/components/ui/panel";
 import { Loading } from "@/components/ui/query-boundary";
-import { DEFAULT_RECORD_SECONDS } from "@/lib/schemas/traffic";
+import { DEFAULT_RECORD_SECONDS, MAX_REPORTS } from "@/lib/schemas/traffic";
 import { AnalyseButtons, RecordingProgress } from "./analyse-controls";
 import { MONITOR_COST } from "./analyse-dialog";
 import { Comparison } from "./comparison";
@@ -36,6 +36,26 @@ export function CacheTab({ heading }: TabProps) {
 
   function body() {
     if (reports.isUploading) return <Loading>Reading the capture…</Loading>;
+    if (reports.isMissing) {
+      return (
+        <EmptyState
+          icon={FileQuestion}
+          title="This report is not here"
+          action={
+            saved.length > 0 ? (
+              <Button variant="primary" onClick={() => reports.show(null)}>
+                Show the newest report
+              </Button>
+            ) : (
+              <AnalyseButtons reports={reports} />
+            )
+          }
+        >
+          It was deleted, or belongs to another connection. Hotset keeps each connection's latest{" "}
+          {MAX_REPORTS} reports, and the demo's only while it runs.
+        </EmptyState>
+      );
+    }
     if (report) {
       return (
         <div className="flex min-h-0 flex-1 flex-col gap-3 overflow-y-auto p-3 *:shrink-0">

@@ -1,28 +1,30 @@
 import { ArrowRight } from "lucide-react";
+import type { ReactNode } from "react";
 import type { Outputs } from "@/components/api";
 import { Badge, type Tone } from "@/components/ui/badge";
-import { BytesText } from "@/components/ui/bytes-text";
+import { cn } from "@/components/ui/cn";
+import { FigureTable, INSET_CELLS } from "@/components/ui/figure-table";
 import { Select } from "@/components/ui/inputs";
 import { Panel } from "@/components/ui/panel";
 import { QueryBoundary } from "@/components/ui/query-boundary";
 import { Stat, StatRow } from "@/components/ui/stat";
-import type { Column } from "@/components/ui/virtual-table";
-import { formatLatency, formatRate } from "@/lib/format";
+import { displayBytes } from "@/lib/bytes";
+import { formatRate } from "@/lib/format";
 import {
   compareFamilies,
   compareFindings,
-  type FamilyChange,
+  compareReads,
   type FindingChange,
   perSecond,
 } from "@/lib/insights/compare";
-import { formatChange, formatRatio, hasCountedReads, ratioOf, readsIn } from "@/lib/insights/words";
+import { familyId, formatTimeLost, hasSeveralDatabases, timeLostIn } from "@/lib/insights/families";
+import { isNote } from "@/lib/insights/verdict";
+import { formatChange, formatRatio, hasCountedReads, ratioOf } from "@/lib/insights/words";
 import { type Reads, type Report, readsOf } from "@/lib/schemas/traffic";
-import { FittedTable } from "./fitted-table";
 import { reportLabel } from "./report-menu";
-import { FindingLine } from "./subject";
+import { DatabaseTag, FindingLine } from "./subject";
 import { useReport } from "./use-reports";
 
-const SHOWN_ROWS = 12.5;
 const TONES: Record<FindingChange["state"], Tone> = {
   fixed: "good",
   new: "danger",
@@ -30,75 +32,120 @@ const TONES: Record<FindingChange["state"], Tone> = {
   "not judged": "neutral",
 };
 
-function RatioChange({ before, after, unit = "" }: { before?: Reads; after?: Reads; unit?: string }) {
+interface RatioChangeProps {
+  before?: Reads;
+  after?: Reads;
+  unit?: string;
+  /** Only a cache's ratio is better for being higher. */
+  isCache?: boolean;
+}
+
+function RatioChange({ before, after, unit = "", isCache = true }: RatioChangeProps) {
   const [from, to] = [before && ratioOf(before), after && ratioOf(after)];
   if (typeof from !== "number" || typeof to !== "number") return null;
-  const colour = Math.abs(to - from) < 0.01 ? "text-muted" : to > from ? "text-good" : "text-danger";
+  const colour =
+    !isCache || Math.abs(to - from) < 0.01 ? "text-muted" : to > from ? "text-good" : "text-danger";
   return <span className={colour}>{formatChange(from, to) + unit}</span>;
 }
 
-function Changes({ before, after }: { before: Report; after: Report }) {
-  const findings = compareFindings(before, after);
-  const rows = compareFamilies(before, after);
-  const told = (report: Report, of: (report: Report) => string) =>
-    hasCountedReads(report) ? of(report) : "unknown";
-  const stat = (label: string, of: (report: Report) => string) => (
-    <Stat label={label} value={told(after, of)}>
-      was {told(before, of)}{" "}
-      {label === "Hit ratio" && (
-        <RatioChange before={readsIn(before)} after={readsIn(after)} unit=" points" />
-      )}
-    </Stat>
+type Pair = Record<"before" | "after", Report>;
+const SIDES = ["before", "after"] as const;
+
+/** Names wrap, since two that were cut could look the same. */
+function FamilyChanges(reports: Pair) {
+  const showsDatabase = hasSeveralDatabases(reports.before, reports.after);
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it.
+    <div tabIndex={0} className="max-h-112 overflow-y-auto border-t">
+      <FigureTable
+        aria-label="Changes by key family"
+        className={INSET_CELLS}
+        head={
+          <>
+            <th>Key family</th>
+            <th className="max-sm:hidden">Misses before</th>
+            <th className="max-sm:hidden">Misses after</th>
+            <th>Before</th>
+            <th>After</th>
+            <th>Change</th>
+          </>
+        }
+      >
+        <tbody>
+          {compareFamilies(reports.before, reports.after).map((row) => (
+            <tr key={familyId(row)} className={cn("border-line/50 border-t", !row.isCache && "text-muted")}>
+              <th scope="row" className="w-full whitespace-normal py-1">
+                <span className="whitespace-pre-wrap break-all font-mono">{displayBytes(row.prefix)}</span>{" "}
+                {showsDatabase && <DatabaseTag about={row} />}{" "}
+                {!row.isCache && <span className="whitespace-nowrap text-xs">not a cache</span>}
+              </th>
+              {SIDES.map((side) => (
+                <td key={side} className="text-muted max-sm:hidden">
+                  {formatRate(perSecond(row[side]?.misses ?? 0, reports[side]))}
+                </td>
+              ))}
+              {SIDES.map((side) => (
+                <td key={side}>
+                  {row[side] ? formatRatio(row[side]) : <span className="text-muted">no reads</span>}
+                </td>
+              ))}
+              <td>
+                <RatioChange {...row} />
+              </td>
+            </tr>
+          ))}
+        </tbody>
+      </FigureTable>
+    </div>
   );
-  const ratio = (side: "before" | "after", header: string): Column<FamilyChange> => ({
-    id: side,
-    header,
-    hint: `The hit ratio in the “${header}” report.`,
-    width: "60px",
-    numeric: true,
-    cell: ({ [side]: row }) => (row ? formatRatio(row) : <span className="text-muted">no reads</span>),
-  });
-  const misses = (side: "before" | "after", report: Report): Column<FamilyChange> => ({
-    id: `misses ${side}`,
-    header: `Misses ${side}`,
-    width: side === "before" ? "80px" : "72px",
-    numeric: true,
-    wideOnly: true,
-    cell: ({ [side]: row }) => (
-      <span className="text-muted">{formatRate(perSecond(row?.misses ?? 0, report))}</span>
-    ),
-  });
-  const columns: Column<FamilyChange>[] = [
-    { id: "prefix", header: "Key family", cell: ({ prefix }) => <BytesText bytes={prefix} /> },
-    misses("before", before),
-    misses("after", after),
-    ratio("before", "Before"),
-    ratio("after", "After"),
-    {
-      id: "change",
-      header: "Change",
-      hint: "The change in the hit ratio, in percentage points.",
-      width: "48px",
-      numeric: true,
-      cell: (row) => <RatioChange {...row} />,
-    },
-  ];
+}
+
+function timeLostEachSecond(report: Report): string {
+  if (report.method === "scan") return "unknown";
+  const lost = timeLostIn(report.prefixes);
+  return formatTimeLost({ ...lost, knownMs: perSecond(lost.knownMs, report) });
+}
+
+function Changes(reports: Pair) {
+  const findings = compareFindings(reports.before, reports.after);
+  const { isOfCache, ...reads } = compareReads(reports.before, reports.after);
+  function stat(label: string, of: (reads: Reads, report: Report) => string, change?: ReactNode) {
+    const told = (side: keyof Pair) =>
+      hasCountedReads(reports[side]) ? of(reads[side], reports[side]) : "unknown";
+    return (
+      <Stat label={label} value={told("after")}>
+        was {told("before")} {change}
+      </Stat>
+    );
+  }
   return (
     <>
       <StatRow>
-        {stat("Hit ratio", (report) => formatRatio(readsIn(report)))}
-        {stat("Misses", (report) => formatRate(perSecond(readsIn(report).misses, report)))}
-        {stat("Time lost each second", (report) =>
-          report.method === "scan" ? "unknown" : formatLatency(perSecond(report.lostMs, report)),
+        {stat(
+          isOfCache ? "Cache hit ratio" : "Hit ratio",
+          formatRatio,
+          <RatioChange {...reads} unit=" points" />,
         )}
-        {stat("Reads", (report) => formatRate(perSecond(readsOf(readsIn(report)), report)))}
+        {stat(isOfCache ? "Cache misses" : "Misses", ({ misses }, report) =>
+          formatRate(perSecond(misses, report)),
+        )}
+        {stat("Time lost each second", (_, report) => timeLostEachSecond(report))}
+        {stat(isOfCache ? "Cache reads" : "Reads", (all, report) =>
+          formatRate(perSecond(readsOf(all), report)),
+        )}
       </StatRow>
       <div className="grid items-start gap-3 xl:grid-cols-2">
         <Panel title="Findings">
           <ul className="divide-y divide-line/50 border-t">
             {findings.map(({ state, finding }) => (
-              <li key={finding.kind} className="flex min-h-9 items-center gap-2.5 px-3 py-1.5">
-                <Badge tone={TONES[state]} className="w-19 justify-center capitalize">
+              <li
+                key={`${state} ${finding.kind} ${finding.severity}`}
+                className="flex min-h-9 items-center gap-2.5 px-3 py-1.5"
+              >
+                <Badge
+                  tone={isNote(finding) && state !== "fixed" ? "neutral" : TONES[state]}
+                  className="w-19 justify-center capitalize"
+                >
                   {state}
                 </Badge>
                 <FindingLine finding={finding} />
@@ -111,15 +158,9 @@ function Changes({ before, after }: { before: Report; after: Report }) {
         </Panel>
         <Panel
           title="Hit ratio by key family"
-          explanation="The key families whose rate of misses changed most come first."
+          explanation="Caches come first, and among them those whose rate of misses changed most. The change is in percentage points."
         >
-          <FittedTable
-            shownRows={SHOWN_ROWS}
-            label="Changes by key family"
-            rows={rows}
-            columns={columns}
-            rowKey={({ prefix }) => prefix}
-          />
+          <FamilyChanges {...reports} />
         </Panel>
       </div>
     </>

@@ -1,152 +1,104 @@
-import { useQueryState } from "nuqs";
+import { parseAsInteger, parseAsString, useQueryStates } from "nuqs";
 import { useState } from "react";
-import { BytesText } from "@/components/ui/bytes-text";
-import { cn } from "@/components/ui/cn";
 import { Panel } from "@/components/ui/panel";
 import { Segmented } from "@/components/ui/segmented";
 import type { Column } from "@/components/ui/virtual-table";
-import { formatCount, formatLatency, formatSize } from "@/lib/format";
-import { CAUSE_WORDS, formatRatio, formatTtl, METHOD_LABELS } from "@/lib/insights/words";
-import { CAUSES, type FamilyTraffic, type Reads, type Report, readsOf } from "@/lib/schemas/traffic";
+import { appReads, familyId, hasSeveralDatabases, isCache } from "@/lib/insights/families";
+import { METHOD_LABELS } from "@/lib/insights/words";
+import { type FamilyTraffic, type Report, readsOf } from "@/lib/schemas/traffic";
+import { CACHE_COLUMNS, nameColumn, OTHER_COLUMNS } from "./family-columns";
 import { FamilyDetail } from "./family-detail";
+import { FamilyRole, type RoleCorrection } from "./family-role";
 import { FittedTable } from "./fitted-table";
 
 const SHOWN_ROWS = 10.5;
 const ORDERS = {
+  misses: (row: FamilyTraffic) => appReads(row).misses,
   lost: ({ lostMs }: FamilyTraffic) => lostMs,
-  misses: ({ misses }: FamilyTraffic) => misses,
-  reads: readsOf,
+  reads: (row: FamilyTraffic) => readsOf(appReads(row)),
   writes: ({ writes }: FamilyTraffic) => writes,
 };
+/** `db` is taken: it is the database of the whole page. */
+const CHOSEN_FAMILY = { prefix: parseAsString, prefixDb: parseAsInteger };
 
-/** Hits, misses and what is unknown, in the colours that they have everywhere. */
-function ReadsBar({ row }: { row: Reads }) {
-  const parts = [
-    ["bg-hit", row.hits],
-    ["bg-line-strong", row.unknown],
-    ["bg-miss", row.misses],
-  ] as const;
-  return (
-    <span aria-hidden className="flex h-1.5 min-w-0 flex-1 overflow-hidden rounded-full">
-      {parts.map(([colour, count]) => (
-        <span key={colour} className={colour} style={{ flexGrow: count }} />
-      ))}
-    </span>
-  );
+interface FamiliesProps {
+  report: Report;
+  correction: RoleCorrection;
 }
 
-const dim = (text: string) => <span className="truncate text-muted">{text}</span>;
-const count = (value: number) => (value > 0 ? formatCount(value) : dim("0"));
-const figure = <Row,>(
-  id: string,
-  width: number,
-  cell: Column<Row>["cell"],
-  wideOnly = true,
-): Column<Row> => ({
-  id,
-  header: id,
-  width: `${width}px`,
-  numeric: true,
-  wideOnly,
-  cell,
-});
-
-function mainCause({ causes, misses }: FamilyTraffic): string {
-  const cause = CAUSES.reduce((most, other) => (causes[other] > causes[most] ? other : most));
-  return misses > 0 ? CAUSE_WORDS[cause].label : "";
+interface FamilyTableProps extends FamiliesProps {
+  label: string;
+  rows: FamilyTraffic[];
+  columns: Column<FamilyTraffic>[];
+  opensFirst?: boolean;
 }
 
-export type Traffic = Reads & Pick<FamilyTraffic, "writes" | "lostMs">;
-
-export const READ_COLUMNS: Column<Traffic>[] = [
-  figure("Reads", 64, (row) => count(readsOf(row))),
-  {
-    id: "bar",
-    header: <span className="sr-only">Hits and misses</span>,
-    width: "minmax(0,1fr)",
-    wideOnly: true,
-    cell: (row) => <ReadsBar row={row} />,
-  },
-  figure("Hit ratio", 60, (row) => (readsOf(row) > 0 ? formatRatio(row) : dim("–")), false),
-  figure("Misses", 56, ({ misses }) => count(misses), false),
-];
-export const WRITES_COLUMN = figure<Traffic>("Writes", 60, ({ writes }) => count(writes));
-export const TIME_LOST_COLUMN = figure<Traffic>(
-  "Time lost",
-  60,
-  ({ lostMs }) => (
-    <span className={cn(lostMs > 0 ? "font-medium" : "text-muted")}>
-      {lostMs > 0 ? formatLatency(lostMs) : "–"}
-    </span>
-  ),
-  false,
-);
-
-const COLUMNS: Column<FamilyTraffic>[] = [
-  {
-    id: "prefix",
-    header: "Key family",
-    width: "minmax(96px,2fr)",
-    cell: ({ prefix }) => <BytesText bytes={prefix} />,
-  },
-  ...READ_COLUMNS,
-  {
-    id: "cause",
-    header: "Main miss cause",
-    hint: "The most common reason for this key family's misses. Choose a row to see all the reasons.",
-    width: "minmax(0,104px)",
-    wideOnly: true,
-    cell: (row) => dim(mainCause(row)),
-  },
-  WRITES_COLUMN,
-  {
-    ...figure("TTL", 60, (row) => dim(formatTtl(row))),
-    hint: "The median TTL that the app set. If it set none during the recording, this is the average time that the stored keys have left.",
-  },
-  {
-    ...figure("Size", 56, ({ bytes }) => dim(bytes === null ? "–" : formatSize(bytes))),
-    hint: "The average size of one key.",
-  },
-  {
-    ...figure("Time per miss", 80, ({ fillMs }) => dim(fillMs === null ? "–" : formatLatency(fillMs))),
-    hint: "The average time from a miss until the app wrote that key. It is about how long the app takes to rebuild the value.",
-  },
-  TIME_LOST_COLUMN,
-];
-
-export function FamiliesPanel({ report }: { report: Report }) {
-  const [order, setOrder] = useState<keyof typeof ORDERS>("lost");
-  const [prefix, choose] = useQueryState("prefix");
-  const rows = report.prefixes.toSorted((a, b) => ORDERS[order](b) - ORDERS[order](a));
-  const activeIndex = Math.max(
-    0,
-    rows.findIndex((row) => row.prefix === prefix),
-  );
+function FamilyTable({ report, correction, label, rows, columns, opensFirst }: FamilyTableProps) {
+  const [{ prefix, prefixDb }, choose] = useQueryStates(CHOSEN_FAMILY);
+  const chosen = rows.findIndex((row) => row.prefix === prefix && row.db === (prefixDb ?? row.db));
+  const activeIndex = opensFirst ? Math.max(0, chosen) : chosen;
   const open = rows[activeIndex];
+  const chooseRow = (row: FamilyTraffic) => choose({ prefix: row.prefix, prefixDb: row.db });
+  return (
+    <>
+      <FittedTable
+        shownRows={SHOWN_ROWS}
+        label={label}
+        rows={rows}
+        columns={[nameColumn(hasSeveralDatabases(report)), ...columns]}
+        rowKey={familyId}
+        activeIndex={activeIndex}
+        onActivate={chooseRow}
+      />
+      {open && (
+        <section aria-label={isCache(open) ? "Chosen key family" : "Chosen other key family"}>
+          {/* The family stays chosen when its new role moves it to the other table. */}
+          <FamilyRole row={open} report={report} correction={correction} onCorrect={() => chooseRow(open)} />
+          {isCache(open) && <FamilyDetail row={open} report={report} />}
+        </section>
+      )}
+    </>
+  );
+}
+
+export function CacheFamiliesPanel(props: FamiliesProps) {
+  const { prefixes, method, cache } = props.report;
+  // By misses, since the time lost is unknown for a family that is never filled, which is often the worst.
+  const [order, setOrder] = useState<keyof typeof ORDERS>("misses");
+  const rows = prefixes.filter(isCache).sort((a, b) => ORDERS[order](b) - ORDERS[order](a));
+  if (rows.length === 0) return null;
   return (
     <Panel
       title="Hits and misses by key family"
-      explanation={`A key family is a set of keys whose names share a pattern. A hit is a read whose key existed. Time lost adds up the time from each miss until the app wrote that key. The figures cover every database. Method: ${METHOD_LABELS[report.method].toLowerCase()}.`}
+      explanation={`A key family is a set of keys whose names share a pattern. ${cache ? "These families are used as a cache, and a hit is a read that spared the app a rebuild." : "A hit is a read whose key existed."} Time lost adds up the time from each miss until the app wrote that key. The figures cover every database. Method: ${METHOD_LABELS[method].toLowerCase()}.`}
       aside={
         <Segmented
           label="Sort by"
           value={order}
-          options={["lost", "misses", "reads", "writes"]}
-          labels={{ lost: "Time lost", misses: "Misses", reads: "Reads", writes: "Writes" }}
+          options={["misses", "lost", "reads", "writes"]}
+          labels={{ misses: "Misses", lost: "Time lost", reads: "Reads", writes: "Writes" }}
           onChange={setOrder}
         />
       }
     >
-      <FittedTable
-        shownRows={SHOWN_ROWS}
-        label="Key families"
-        rows={rows}
-        columns={COLUMNS}
-        rowKey={(row) => row.prefix}
-        activeIndex={activeIndex}
-        onActivate={(row) => choose(row.prefix)}
-      />
-      {open && <FamilyDetail row={open} report={report} />}
+      <FamilyTable {...props} label="Key families" rows={rows} columns={CACHE_COLUMNS} opensFirst />
+    </Panel>
+  );
+}
+
+export function OtherFamiliesPanel(props: FamiliesProps) {
+  const trafficOf = (row: FamilyTraffic) => readsOf(row) + row.writes;
+  const rows = props.report.prefixes
+    .filter((row) => !isCache(row))
+    .sort((a, b) => trafficOf(b) - trafficOf(a));
+  if (rows.length === 0) return null;
+  return (
+    <Panel
+      title="Not a cache"
+      explanation="Hotset tells what each key family is for by how its keys are used, and by the names of known libraries. Choose a row to correct its role."
+      aside={<span className="text-muted text-xs">Their misses are left out of the verdict.</span>}
+    >
+      <FamilyTable {...props} label="Other key families" rows={rows} columns={OTHER_COLUMNS} />
     </Panel>
   );
 }

@@ -4,8 +4,9 @@ import { TimeChart } from "@/components/charts/time-chart";
 import { ShareBar } from "@/components/ui/share-bar";
 import { bytesId } from "@/lib/bytes";
 import { formatCount, formatLatency, formatSize, plural } from "@/lib/format";
-import { CAUSE_WORDS, formatTtl } from "@/lib/insights/words";
-import { CAUSES, type FamilyTraffic, type Reads, type Report, readsOf } from "@/lib/schemas/traffic";
+import { appReads, describeGoneBefore, describeHiddenMisses, missCauses } from "@/lib/insights/families";
+import { CAUSE_WORDS, formatRatio, formatTtl } from "@/lib/insights/words";
+import { type FamilyTraffic, type Reads, type Report, readsOf } from "@/lib/schemas/traffic";
 import { KeysLink } from "./subject";
 
 function Part({ title, children }: { title: ReactNode; children: ReactNode }) {
@@ -42,7 +43,11 @@ export function FamilyDetail({
   row: FamilyTraffic;
   report: Report;
 }) {
-  const { causes, misses, mostMissed, unknown, unknownTimeline, bytes, fillMs } = row;
+  const { mostMissed, unknown, unknownTimeline, bytes, fillMs } = row;
+  const { misses } = appReads(row);
+  const causes = missCauses(row);
+  const goneBefore = describeGoneBefore(row);
+  const hiddenMisses = describeHiddenMisses([row]);
   const points = row.timeline.map(([hits, missed], step) => ({
     atMs: startedAtMs + step * stepMs,
     hits,
@@ -51,15 +56,12 @@ export function FamilyDetail({
   }));
   const isRange = unknown > 0 && unknownTimeline !== undefined;
   return (
-    <section
-      aria-label="Chosen key family"
-      className="grid gap-x-8 gap-y-4 p-3 md:grid-cols-2 xl:grid-cols-[2fr_1fr_1fr]"
-    >
+    <div className="grid gap-x-8 gap-y-4 px-3 pb-3 md:grid-cols-2 xl:grid-cols-[3fr_2fr_2fr]">
       <div className="min-w-0 md:max-xl:col-span-2">
         <Part
           title={
             <>
-              <KeysLink about={row} className="text-accent text-sm" /> hit ratio over time
+              Hit ratio over time{hiddenMisses && ", as Redis counts it"}
               {unknown > 0 && `, ${isRange ? "with" : "without"} ${plural(unknown, "unknown read")}`}
             </>
           }
@@ -81,21 +83,27 @@ export function FamilyDetail({
         </Part>
       </div>
       <Part title="Why it misses">
-        <dl className="grid grid-cols-[auto_1fr_auto] items-center gap-x-3 gap-y-1">
-          {CAUSES.map((cause) => (
-            <div
-              key={cause}
-              title={CAUSE_WORDS[cause].meaning}
-              className={causes[cause] > 0 ? "contents" : "contents text-muted"}
-            >
-              <dt>{CAUSE_WORDS[cause].label}</dt>
-              <dd>
-                <ShareBar share={causes[cause] / Math.max(1, misses)} colour="var(--miss)" />
-              </dd>
-              <dd className="text-right tabular-nums">{formatCount(causes[cause])}</dd>
-            </div>
+        {causes.length === 0 && <p className="text-muted">No misses.</p>}
+        <ul className="flex flex-col gap-2">
+          {causes.map((cause) => (
+            <li key={cause.label} title={cause.meaning}>
+              <p className="flex justify-between gap-3">
+                {cause.label} <span className="tabular-nums">{formatCount(cause.misses)}</span>
+              </p>
+              <ShareBar share={cause.misses / Math.max(1, misses)} colour="var(--miss)" className="h-1" />
+              {cause.label === CAUSE_WORDS.cold.label && (
+                <p className="mt-1 text-muted text-xs">
+                  Absent at the start, and filled after the miss{goneBefore && `: ${goneBefore}`}.
+                </p>
+              )}
+            </li>
           ))}
-        </dl>
+        </ul>
+        {hiddenMisses && (
+          <p className="mt-2 text-muted text-xs">
+            {hiddenMisses} So to Redis the hit ratio is {formatRatio(row)}.
+          </p>
+        )}
       </Part>
       <Part title="Most missed keys">
         {mostMissed.length === 0 && (
@@ -110,6 +118,6 @@ export function FamilyDetail({
           ))}
         </ul>
       </Part>
-    </section>
+    </div>
   );
 }

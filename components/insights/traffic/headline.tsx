@@ -1,56 +1,94 @@
 import { Stat, StatRow } from "@/components/ui/stat";
-import { formatCount, formatDuration, formatLatency, formatRate, plural } from "@/lib/format";
+import { formatCount, formatDuration, formatRate, plural } from "@/lib/format";
 import { perSecond } from "@/lib/insights/compare";
+import { formatTimeLost, timeLostIn } from "@/lib/insights/families";
+import { explainDifference } from "@/lib/insights/verdict";
 import {
+  cacheReads,
   differenceFromServer,
   formatRatio,
   hasCountedReads,
   METHOD_LABELS,
+  ratioLabel,
   readsIn,
 } from "@/lib/insights/words";
 import { type Report, readsOf } from "@/lib/schemas/traffic";
+import { whenOf } from "./report-menu";
 
-function ServerCheck({ report }: { report: Report }) {
-  const { server, method } = report;
+function ServerRatio({ report }: { report: Report }) {
+  const { server, method, outsideCommands, cache } = report;
   const difference = differenceFromServer(report);
   if (!server) {
     return (
-      <Stat label="By Redis's counters" value="–">
-        {method === "capture" ? "A capture does not include them" : "They could not be read"}
+      <Stat label="Server hit ratio" value="unknown">
+        {method === "capture" ? "A capture lacks Redis's counters" : "Redis's counters could not be read"}
       </Stat>
     );
   }
   return (
-    <Stat label="By Redis's counters" value={formatRatio({ ...server, unknown: 0 })}>
-      {difference === null
-        ? plural(server.hits + server.misses, "look-up")
-        : `Hotset differs by ${difference} points`}
-      {report.outsideCommands && ", including keys outside the key prefix"}
+    <Stat label="Server hit ratio" value={formatRatio({ ...server, unknown: 0 })}>
+      Counted by Redis{outsideCommands && !cache && ", including keys outside the key prefix"}
+      {difference !== null && `; Hotset differs by ${difference} points`}
     </Stat>
   );
 }
 
-export function Headline({ report }: { report: Report }) {
-  const { method, unknown, writes, misses, lostMs, durationMs } = report;
-  const isCounted = hasCountedReads(report);
-  const reads = readsIn(report);
-  const isScan = method === "scan";
+function TimeLost({ report }: { report: Report }) {
+  const lost = timeLostIn(report.prefixes);
   return (
-    <StatRow>
-      <Stat label="Hit ratio" value={isCounted ? formatRatio(reads) : "unknown"}>
-        {isScan ? (isCounted ? "From Redis's counters" : "Redis does not count it") : METHOD_LABELS[method]}
-        {unknown > 0 && `. ${plural(unknown, "read")} may have hit or missed.`}
-      </Stat>
-      {!isScan && <ServerCheck report={report} />}
-      {!isScan && (
-        <Stat label="Time lost to misses" value={formatLatency(lostMs)}>
-          {plural(misses, "miss", "misses")} in {formatDuration(durationMs)}
-        </Stat>
+    <Stat label="Time lost to misses" value={formatTimeLost(lost)}>
+      {plural(cacheReads(report).misses, "miss", "misses")}
+      {lost.untimedMisses > 0 && `, ${formatCount(lost.untimedMisses)} of unknown cost`}
+    </Stat>
+  );
+}
+
+/** Which server this is about, and when. */
+function Source({ report }: { report: Report }) {
+  const { source, fileName, durationMs } = report;
+  return (
+    <p className="wrap-anywhere -mb-1 px-0.5 text-muted text-xs tabular-nums">
+      {(fileName ?? source) && (
+        <>
+          <span className="font-medium text-ink">{fileName ?? source?.name}</span>
+          {!fileName && source?.address !== source?.name && ` · ${source?.address}`}
+          {" · "}
+        </>
       )}
-      <Stat label="Reads" value={isCounted ? formatCount(readsOf(reads)) : "unknown"}>
-        {isCounted && formatRate(perSecond(readsOf(reads), report))}
-        {!isScan && `. Also ${plural(writes, "write")}.`}
-      </Stat>
-    </StatRow>
+      {formatDuration(durationMs)} from {whenOf(report)}
+    </p>
+  );
+}
+
+export function Headline({ report }: { report: Report }) {
+  const { method, writes, cache } = report;
+  const isCounted = hasCountedReads(report);
+  const judged = cacheReads(report);
+  const reads = readsOf(readsIn(report));
+  const isScan = method === "scan";
+  const difference = explainDifference(report);
+  return (
+    <>
+      <Source report={report} />
+      <StatRow>
+        <Stat label={ratioLabel(report)} value={isCounted ? formatRatio(judged) : "unknown"}>
+          {isScan ? (isCounted ? "From Redis's counters" : "Redis does not count it") : METHOD_LABELS[method]}
+          {cache && ", as the app sees it"}
+          {judged.unknown > 0 && `. ${plural(judged.unknown, "read")} may have hit or missed.`}
+        </Stat>
+        {!isScan && <ServerRatio report={report} />}
+        {!isScan && <TimeLost report={report} />}
+        <Stat
+          label={cache ? "Cache reads" : "Reads"}
+          value={isCounted ? formatCount(readsOf(judged)) : "unknown"}
+        >
+          {isCounted && formatRate(perSecond(readsOf(judged), report))}
+          {cache
+            ? `, of ${formatRate(perSecond(reads, report))} on the whole server`
+            : !isScan && `. Also ${plural(writes, "write")}.`}
+        </Stat>
+        {difference && <p className="basis-full bg-surface px-3 py-2 text-muted">{difference}</p>}
+      </StatRow>
+    </>
   );
 }

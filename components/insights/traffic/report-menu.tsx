@@ -1,9 +1,10 @@
 import { useMutation } from "@tanstack/react-query";
-import { Download, Ellipsis, FolderOpen, Trash2 } from "lucide-react";
+import { Download, Ellipsis, FolderOpen, Link, Trash2 } from "lucide-react";
 import { useState } from "react";
-import { api, type Outputs } from "@/components/api";
+import { api, type Outputs, queryClient } from "@/components/api";
 import { useConnection } from "@/components/shell/use-connection";
 import { Button } from "@/components/ui/button";
+import { copyText } from "@/components/ui/clipboard";
 import { ConfirmDialog } from "@/components/ui/confirm-dialog";
 import { downloadFile } from "@/components/ui/download";
 import { Menu, MenuItem, MenuSeparator } from "@/components/ui/menu";
@@ -13,7 +14,7 @@ import { formatRatio } from "@/lib/insights/words";
 import type { Report } from "@/lib/schemas/traffic";
 import { refreshReports } from "./use-reports";
 
-type Summary = Outputs["reports"]["list"]["reports"][number];
+type Summary = Outputs["reports"]["list"]["reports"][number] & Pick<Report, "cache">;
 
 export function whenOf({ startedAtMs }: Pick<Report, "startedAtMs">): string {
   const date = new Date(startedAtMs);
@@ -22,7 +23,7 @@ export function whenOf({ startedAtMs }: Pick<Report, "startedAtMs">): string {
 }
 
 export const reportLabel = (report: Summary) =>
-  `${report.fileName ?? whenOf(report)} · ${report.method === "scan" ? "scan" : formatRatio(report)}`;
+  `${report.fileName ?? whenOf(report)} · ${report.method === "scan" ? "scan" : formatRatio(report.cache ?? report)}`;
 
 interface ReportMenuProps {
   report: Report;
@@ -35,16 +36,21 @@ export function ReportMenu({ report, onOpenCapture, onDeleted }: ReportMenuProps
   const [isDeleting, setDeleting] = useState(false);
   const deleting = useMutation(
     api.reports.delete.mutationOptions({
-      async onSuccess() {
+      async onSuccess(_, deleted) {
         await refreshReports();
         setDeleting(false);
         onDeleted();
+        // Or Back would still show it.
+        queryClient.removeQueries({ queryKey: api.reports.get.queryKey(deleted) });
       },
     }),
   );
   return (
     <>
       <Menu trigger={<Button icon={Ellipsis} label="More" />}>
+        <MenuItem icon={Link} onSelect={() => copyText(location.href, "The link is copied")}>
+          Copy link
+        </MenuItem>
         <MenuItem
           icon={Download}
           onSelect={() => downloadFile(reportFileName(report, "md"), [toMarkdown(report)])}

@@ -5,11 +5,11 @@ import type { Finding } from "@/lib/schemas/traffic";
 import { Severity } from "./subject";
 
 test.each([
-  ["high", true],
-  ["medium", false],
-  ["low", false],
-])("the badge of a %s finding names its severity, and has the colour of danger: %s", (severity, isDanger) => {
+  ["high", "High", true],
+  ["medium", "Medium", false],
+  ["low", "Note", false],
+])("the badge of a %s finding says %s, and has the colour of danger: %s", (severity, label, isDanger) => {
   const html = renderToStaticMarkup(createElement(Severity, { finding: { severity } as Finding }));
-  expect(html.toLowerCase()).toContain(`>${severity}`);
+  expect(html).toContain(`>${label}<`);
   expect(html.includes("danger")).toBe(isDanger);
 });

@@ -5,6 +5,7 @@ import { Badge, type Tone } from "@/components/ui/badge";
 import { BytesText } from "@/components/ui/bytes-text";
 import { cn } from "@/components/ui/cn";
 import { LINK_CLASS } from "@/components/values/family-figures";
+import { isNote } from "@/lib/insights/verdict";
 import type { Finding, Subject } from "@/lib/schemas/traffic";
 
 type About = Subject["about"];
@@ -27,16 +28,36 @@ export function KeysLink({ about, className }: { about: About; className?: strin
   );
 }
 
+/** Cut at the start, which long families' names tend to share. */
+export function FamilyName({ prefix }: { prefix: string }) {
+  return (
+    <span dir="rtl" className="truncate">
+      <bdi dir="ltr">
+        <BytesText bytes={prefix} />
+      </bdi>
+    </span>
+  );
+}
+
+/** The row that sums the other families belongs to no database. */
+export function DatabaseTag({ about }: { about: { db: number; glob?: string | null } }) {
+  return (
+    about.glob !== null && (
+      <span className="shrink-0 whitespace-nowrap text-muted text-xs">db {about.db}</span>
+    )
+  );
+}
+
 const SEVERITIES: Record<Finding["severity"], [Tone, string]> = {
   high: ["danger", "High"],
   medium: ["warn", "Medium"],
-  low: ["neutral", "Low"],
+  low: ["neutral", "Note"],
 };
 
 export function Severity({ finding }: { finding: Finding }) {
   const [tone, label] = SEVERITIES[finding.severity];
   return (
-    <Badge tone={tone} className="w-15 justify-center">
+    <Badge tone={tone} className={cn("w-15 justify-center", isNote(finding) && "bg-transparent font-normal")}>
       {label}
     </Badge>
   );
@@ -47,7 +68,9 @@ export function FindingLine({ finding }: { finding: Finding }) {
   const [first] = finding.subjects;
   return (
     <>
-      <span className="min-w-0 font-medium lg:truncate">{finding.title}</span>
+      <span className={cn("min-w-0 lg:truncate", isNote(finding) ? "text-muted" : "font-medium")}>
+        {finding.title}
+      </span>
       {first && finding.kind !== "low-hit-ratio" && (
         <BytesText
           bytes={nameOf(first.about)}

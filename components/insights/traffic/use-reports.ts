@@ -32,11 +32,11 @@ export function useReport(id: string | null | undefined) {
 
 export const refreshReports = () => queryClient.invalidateQueries({ queryKey: api.reports.list.queryKey() });
 
-/** The recording under way, or else the report named in the URL, or else the newest. */
+/** The report named in the URL, or else the recording under way, or else the newest report. */
 export function useReports() {
   const scope = useScope();
   const list = useReportList();
-  const [chosen, choose] = useQueryState("report");
+  const [chosen, choose] = useQueryState("report", { history: "push" });
   const [ownJob, setOwnJob] = useState<string | null>(null);
   const job = list.data?.job ?? ownJob;
   const { status, stop } = useJob<Report>(job);
@@ -61,33 +61,51 @@ export function useReports() {
       const query = new URLSearchParams({ connection: scope.connection, name: file.name });
       return (await fetchRoute(`traffic/capture?${query}`, { method: "POST", body: file })).json();
     },
-    async onSuccess() {
+    async onSuccess({ id }) {
       await refreshReports();
-      show(null);
+      show(id);
     },
   });
   function show(id: string | null): void {
-    setOwnJob(null);
+    if (hasEnded) setOwnJob(null);
     void choose(id);
   }
 
-  const isRecording = job !== null && !hasEnded;
+  const isRunning = job !== null && !hasEnded;
+  const isRecording = isRunning && chosen === null;
   // A job's own result stays on screen, even where it could not be saved.
-  const live = isRecording || chosen === null ? status?.result : null;
-  const saved = useReport(live ? null : (chosen ?? list.data?.reports[0]?.id));
-  const refusal = starting.error ?? upload.error;
+  const live = chosen === null ? status?.result : null;
+  const saved = useReport(live || isRecording ? null : (chosen ?? list.data?.reports[0]?.id));
+  const report = live ?? saved.data;
+
+  // Once a report is saved, the address names it, so that a reload or a shared link never shows a newer one.
+  const isUnnamed = chosen === null && !isRunning && !list.isFetching && !saved.isPlaceholderData;
+  const toName = isUnnamed && list.data?.reports.some(({ id }) => id === report?.id) ? report : undefined;
+  useEffect(() => {
+    if (!toName) return;
+    queryClient.setQueryData(
+      api.reports.get.queryKey({ connection: scope.connection, id: toName.id }),
+      toName,
+    );
+    setOwnJob(null);
+    void choose(toName.id, { history: "replace" });
+  }, [toName, choose, scope.connection]);
+
+  // An id that is no UUID is refused as invalid.
+  const isMissing = saved.error !== null && ["not-found", "invalid"].includes(problemOf(saved.error).code);
+  const error = starting.error ?? upload.error ?? (isMissing ? null : saved.error) ?? list.error;
   return {
     list,
-    report: live ?? saved.data,
+    report,
+    isMissing,
     isLoading: list.isPending || saved.isLoading,
     isPreparing: starting.isPending,
     isUploading: upload.isPending,
     isRecording,
+    /** A recording is under way, but the address names a saved report. */
+    isRecordingUnseen: isRunning && !isRecording,
     progress: isRecording ? (status?.progress ?? 0) : 0,
-    failure:
-      (refusal ?? saved.error ?? list.error)
-        ? problemOf(refusal ?? saved.error ?? list.error).message
-        : status?.error,
+    failure: error ? problemOf(error).message : status?.error,
     start(options: RecordOptions = {}) {
       upload.reset();
       starting.mutate({ ...scope, ...options });

@@ -24,6 +24,24 @@ const COUNTS = [
   ["writes", { name: "prefix_writes", help: "Writes, in the latest analysis." }],
 ] as const;
 
+/** As the app sees them. A family that is no cache has no such series. */
+const CACHE_COUNTS = [
+  [
+    "hits",
+    {
+      name: "prefix_cache_hits",
+      help: "A cache family's reads that hit for the app, in the latest analysis.",
+    },
+  ],
+  [
+    "misses",
+    {
+      name: "prefix_cache_misses",
+      help: "A cache family's reads that missed for the app, in the latest analysis.",
+    },
+  ],
+] as const;
+
 const trafficOf = (row: FamilyTraffic) => readsOf(row) + row.writes;
 
 export function addReport(out: Exposition, base: Labels, report: Report): void {
@@ -36,5 +54,6 @@ export function addReport(out: Exposition, base: Labels, report: Report): void {
         ? { ...base, db: row.db, prefix: [...row.prefix].slice(0, MAX_PREFIX_LENGTH).join("") }
         : { ...base, db: "", prefix: OTHER_FAMILIES };
     for (const [count, metric] of COUNTS) out.add(metric, labels, row[count]);
+    for (const [count, metric] of CACHE_COUNTS) out.add(metric, labels, row.app?.[count] ?? null);
   }
 }

@@ -78,6 +78,18 @@ test("gives the latest analysis by prefix, escaped and bounded", async () => {
   expect(series("prefix_misses")).toHaveLength(MAX_FAMILIES + 1);
   expect(series("prefix_misses")[0]?.labels).toContain(String.raw`prefix="a\\b\n0"`);
   expect(sum("prefix_misses")).toBe(1000);
+
+  const app = { hits: 1, misses: 7, unknown: 0, refills: 2, absentFields: 0 };
+  const twins = [
+    { ...row, db: 0, app },
+    { ...row, db: 1, app: undefined },
+  ];
+  await reports.save(connection, { ...report, id: crypto.randomUUID(), prefixes: twins });
+  const apart = await scrape(api);
+  expect(apart.series("prefix_misses").map(({ value }) => value)).toEqual([5, 5]);
+  expect(apart.series("prefix_cache_misses")).toMatchObject([
+    { labels: expect.stringContaining('db="0"'), value: 7 },
+  ]);
 });
 
 test("is behind the login", async () => {
