@@ -22,7 +22,7 @@ const familyTtlsSchema = z.object({
   ttlMs: z.number().nullable(),
   /** Most reads renew the TTL. */
   isSliding: z.boolean(),
-  /** No stored key is near the end of its TTL, so the points hold for a cache of the present age. */
+  /** The cache is still filling, so the points hold for a cache of the present age. */
   isYoung: z.boolean(),
   usesIdleTimes: z.boolean(),
   /** Shortest first. */

@@ -3,6 +3,7 @@
 import { ChartSpline } from "lucide-react";
 import { SizingView } from "@/components/insights/sizing/sizing-view";
 import { TraceButton, TraceView, useTrace } from "@/components/insights/sizing/trace-upload";
+import { WhatIfPanels } from "@/components/insights/what-if/what-if-panels";
 import type { TabProps } from "@/components/shell/tabbed-page";
 import { useUnavailable } from "@/components/shell/use-connection";
 import { EmptyState } from "@/components/ui/empty-state";
@@ -57,7 +58,10 @@ export function SizingTab({ heading }: TabProps) {
           {failure}
         </Notice>
       )}
-      <div className="flex min-h-0 flex-1 flex-col overflow-y-auto p-3">{body()}</div>
+      <div className="flex min-h-0 flex-1 flex-col overflow-y-auto p-3">
+        {body()}
+        {!trace.file && <WhatIfPanels reports={reports} />}
+      </div>
     </>
   );
 }

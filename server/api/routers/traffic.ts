@@ -29,6 +29,12 @@ export const trafficRouter = router({
     );
   }),
 
+  /** Lets the connection's recording go on until it has lasted this long. It never shortens one. */
+  extend: connectionCall
+    .meta({ harmless: true })
+    .input(z.object({ seconds: z.number().positive().max(MAX_RECORD_SECONDS) }))
+    .mutation(({ ctx, input }) => ({ seconds: ctx.recordings.extend(ctx.connection, input.seconds) })),
+
   /** What exact mode would change, and why it could not. */
   planExact: readCall.query(({ ctx }) => ctx.keyEvents.leases.plan(ctx.connection, flagsFor(EXACT_EVENTS))),
 });

@@ -10,6 +10,7 @@ import { isOverdue } from "./key-states/key-state";
 import { KeyTracker } from "./key-states/key-tracker";
 import { KeyId, Listing } from "./key-states/listing";
 import { SizingFeed } from "./sizing/sizing-feed";
+import { WhatIfFeed } from "./what-if/what-if-feed";
 
 /*
  * Insights is a pipeline, with a folder for each stage. docs/internals/insights-method.md describes them.
@@ -31,6 +32,7 @@ export class Pipeline {
   readonly keys: KeyTracker;
   readonly counter = new FamilyCounter();
   readonly sizing: SizingFeed;
+  readonly whatIf = new WhatIfFeed(this.counter.families);
   commands = 0;
   /** Its listener has hidden it already, except in the patterns of KEYS. */
   prefix = KeyPrefix.NONE;
@@ -129,6 +131,7 @@ export class Pipeline {
   private read(access: Access, sender: Sender, hasNoEvent: boolean): void {
     const key = this.keys.look(access);
     sender.reads++;
+    this.whatIf.read(access, key, access.nowMs);
     this.sizing.read(access, key, !key || (key.mayExist && !isOverdue(key)), access.nowMs);
     this.keys.read(access, key, sender, hasNoEvent);
   }
@@ -136,6 +139,7 @@ export class Pipeline {
   private write(access: Access, effect: Effect, isRead: boolean): void {
     if (effect.kind === "none") return;
     const key = this.keys.look(access);
+    if (access.sender) this.whatIf.write(access, key, effect, access.nowMs);
     if (access.sender) this.sizing.write(access, key, effect, access.command, access.nowMs);
     this.keys.write(access, key, effect, isRead);
   }

@@ -4,11 +4,13 @@ import { HotsetError, hasCode, toProblem } from "@/lib/errors";
 import { UNCHECKED } from "@/lib/insights/words";
 import type { ScopeOf } from "@/lib/key-families/scoped-families";
 import { MEMORY_COMMANDS } from "@/lib/schemas/memory";
-import type { Mode, Report } from "@/lib/schemas/traffic";
+import { MAX_RECORD_SECONDS, type Mode, type Report } from "@/lib/schemas/traffic";
+import type { WhatIf } from "@/lib/schemas/what-if";
 import { nameTarget } from "@/lib/targets/parse-target";
 import { type Subscription, subscribeToCommands } from "@/server/engines/command-feed/feed";
 import type { KeyEvents } from "@/server/engines/key-events/key-events";
 import { isPaced } from "@/server/engines/scanning/scan-pace";
+import { MAX_FAMILIES } from "@/server/features/insights/facts/gather-facts";
 import type { MissSample } from "@/server/features/insights/facts/timeline";
 import { Pipeline } from "@/server/features/insights/pipeline";
 import { type Analysis, buildReport } from "@/server/features/insights/report/build-report";
@@ -33,6 +35,8 @@ const CATCH_UP_AFTER_STOP_MS = 3500;
 
 const COUNTERS_EVERY_MS = 250;
 const REPORT_EVERY_MS = 500;
+/** Early predictions come after this long, so that the user can still let a recording of 30 s go on. */
+const EARLY_PREDICTION_MS = 18_000;
 /** Without MONITOR only the server's counters are watched, which needs less time. */
 const MAX_SCAN_ONLY_SECONDS = 10;
 
@@ -66,6 +70,8 @@ export class Recording implements Work<Report> {
   private correctionOf: CorrectionOf | undefined;
   private startedAtMs = 0;
   private endMs: number | undefined;
+  private isListening = true;
+  private whatIf: WhatIf | undefined;
   private latest: { report: Report; staleAtMs: number } | undefined;
 
   private constructor(
@@ -97,14 +103,27 @@ export class Recording implements Work<Report> {
     this.listening.abort();
   }
 
+  /** Gives the length that it will now have, or nothing where it is no longer listening to commands. */
+  extend(seconds: number): number | undefined {
+    if (!this.feed || !this.isListening) return undefined;
+    this.options.seconds = Math.max(this.options.seconds, seconds);
+    this.latest = undefined;
+    return this.options.seconds;
+  }
+
   async run(signal: AbortSignal): Promise<void> {
     const watching = new AbortController();
     const until = AbortSignal.any([signal, watching.signal]);
     const watched = this.watch(until);
     try {
-      const timeUp = sleep(this.durationMs, undefined, { signal: until }).catch(() => {});
+      const timeUp = this.waitOut(until);
+      void sleep(EARLY_PREDICTION_MS, undefined, { signal: until }).then(
+        () => this.predict(until),
+        () => {},
+      );
       const end = await Promise.race([timeUp, this.feed?.ended ?? timeUp]);
       watching.abort();
+      this.isListening = false;
       if (end) this.notes.gap(end.message);
       else if (signal.aborted) this.notes.gap("The recording was stopped early.");
       const endMs = this.live.clockMs();
@@ -122,6 +141,7 @@ export class Recording implements Work<Report> {
     } finally {
       this.close();
     }
+    await this.predict(this.connection.closed);
     const { report, facts } = this.analyse();
     await this.options.save({ report, facts }).catch((error) => {
       report.notes.push(`This report was not saved. ${toProblem(error).message}`);
@@ -148,6 +168,31 @@ export class Recording implements Work<Report> {
 
   private get durationMs(): number {
     return 1000 * (this.feed ? this.options.seconds : Math.min(MAX_SCAN_ONLY_SECONDS, this.options.seconds));
+  }
+
+  private async waitOut(signal: AbortSignal): Promise<void> {
+    for (let waitedMs = 0; waitedMs < this.durationMs && !signal.aborted; ) {
+      const leftMs = this.durationMs - waitedMs;
+      await sleep(leftMs, undefined, { signal }).catch(() => {});
+      waitedMs += leftMs;
+    }
+  }
+
+  /** A prediction that fails costs only itself. */
+  private async predict(signal: AbortSignal): Promise<void> {
+    if (!this.feed) return;
+    this.whatIf = undefined;
+    try {
+      this.whatIf = await this.pipeline.whatIf.predict(
+        this.analyse().report,
+        this.pipeline.counter.families.list(MAX_FAMILIES),
+        (this.after ?? this.before)?.memory ?? null,
+        signal,
+      );
+    } catch (error) {
+      if (!signal.aborted)
+        this.notes.add(`Other TTLs and policies were not predicted. ${toProblem(error).message}`);
+    }
   }
 
   private async prepare(): Promise<void> {
@@ -189,6 +234,7 @@ export class Recording implements Work<Report> {
           : "some reads may be unknown. The Exact method does not need the list of keys";
         notes.add(`Not every key could be listed, so ${cost}.`);
       }
+      await pipeline.whatIf.begin(this.nodes, !cannotMeasure);
       pipeline.sizing.begin((await Counters.read(this.nodes))?.memory ?? null);
     }
     this.pipeline.startMs = live.clockMs();
@@ -208,7 +254,8 @@ export class Recording implements Work<Report> {
   private async listen(signal: AbortSignal): Promise<string | undefined> {
     const { live, options } = this;
     try {
-      const seconds = options.seconds + (SCAN_BUDGET_MS + 3 * CATCH_UP_MS) / 1000;
+      // The recording ends the feed itself, and may be extended until then.
+      const seconds = MAX_RECORD_SECONDS + (SCAN_BUDGET_MS + 3 * CATCH_UP_MS) / 1000;
       this.feed = await subscribeToCommands(this.database, live, { seconds, replicas: true, signal });
     } catch (error) {
       if (hasCode(error, "forbidden", "unsupported")) return error.message;
@@ -256,7 +303,7 @@ export class Recording implements Work<Report> {
   }
 
   private analyse(): Analysis {
-    const { pipeline, before, after, notes } = this;
+    const { pipeline, before, after, notes, whatIf } = this;
     return buildReport(pipeline, {
       id: this.id,
       startedAtMs: this.startedAtMs,
@@ -269,6 +316,9 @@ export class Recording implements Work<Report> {
       correctionOf: this.correctionOf,
       server: before && after?.since(before),
       missSamples: this.missSamples,
+      ...(whatIf && {
+        whatIf: this.isListening ? { ...whatIf, plannedSeconds: this.options.seconds } : whatIf,
+      }),
       memory: (after ?? before)?.memory,
       biggest: this.storedKeys.biggest,
     });

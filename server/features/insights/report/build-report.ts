@@ -9,7 +9,7 @@ import { type CorrectionOf, judge } from "./judge";
 export interface Circumstances
   extends Pick<
       Report,
-      "id" | "startedAtMs" | "durationMs" | "method" | "fileName" | "source" | "partial" | "notes"
+      "id" | "startedAtMs" | "durationMs" | "method" | "fileName" | "source" | "partial" | "notes" | "whatIf"
     >,
     Partial<Pick<Setting, "server" | "missSamples" | "memory" | "biggest">> {
   correctionOf?: CorrectionOf;

@@ -41,6 +41,19 @@ function ttlOf({ uses: { counts }, isPersistent }: FamilyEvidence, expiriesMs: F
   return isUnset ? Number.POSITIVE_INFINITY : Math.max(1, quantileOf(expiriesMs, 0.98)) / 1000;
 }
 
+/** No stored key is near its end, or there are far fewer than the fills of one TTL would have left. */
+function isYoung(
+  { uses, heldKeys }: FamilyEvidence,
+  expiriesMs: Float64Array,
+  ttlSeconds: number,
+  seconds: number,
+): boolean {
+  if (ttlSeconds <= seconds || ttlSeconds === Number.POSITIVE_INFINITY) return false;
+  if (expiriesMs.length >= 50) return quantileOf(expiriesMs, 0) > 1000 * Math.max(seconds, ttlSeconds / 4);
+  const kept = uses.counts.fills - uses.first.deletes - uses.later.deletes;
+  return heldKeys !== null && heldKeys < (0.25 * kept * ttlSeconds) / seconds;
+}
+
 /** The share of hits that renew the TTL. */
 export const slidingShareOf = ({ counts }: Uses) =>
   counts.renewedHits / Math.max(1, counts.reads - counts.misses);
@@ -78,8 +91,7 @@ export function modelOf(evidence: FamilyEvidence): FamilyModel {
     byGap,
     classes: classesOf(uses, seconds),
     ttlSeconds,
-    // Where keys expire during the recording, the cache is old enough whatever the scan found.
-    isYoung: expiriesMs.length >= 50 && quantileOf(expiriesMs, 0) > 1000 * Math.max(seconds, ttlSeconds / 4),
+    isYoung: isYoung(evidence, expiriesMs, ttlSeconds, seconds),
     unfilled: Math.min(1 - hitRatio, 0.999, (counts.misses - counts.filledMisses) / (reads || 1)),
     missesPerFill: counts.fills > 0 ? counts.filledMisses / counts.fills : 1,
   };

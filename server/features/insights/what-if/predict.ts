@@ -24,7 +24,8 @@ export interface NamedEvidence extends FamilyEvidence {
   isRest: boolean;
 }
 
-export interface ServerEvidence {
+export interface Evidence {
+  families: NamedEvidence[];
   memory: ServerMemory | null;
   /** During the recording. Null where that is unknown. */
   evicted: number | null;
@@ -50,8 +51,7 @@ function pooled(families: FamilyEvidence[]): FamilyEvidence {
 }
 
 /** What other TTLs and policies would give. The same evidence always gives the same answer. */
-export function predict(evidence: NamedEvidence[], server: ServerEvidence): WhatIf {
-  const { memory, evicted, settings, sampleRate } = server;
+export function predict({ families: evidence, memory, evicted, settings, sampleRate }: Evidence): WhatIf {
   const policy = parsePolicy(memory?.policy ?? null);
   const isEvicting = (evicted ?? 0) > 0;
   const room = {

@@ -7,7 +7,7 @@ const nameOf = (text: string) => ({ db: 0, data: Buffer.from(text), start: 0, en
 const SET = { kind: "set", ttlMs: 60_000 } as const;
 
 it("counts a stampede and its fill as one use, and a miss that nobody fills as none", () => {
-  const timer = new UseTimer();
+  const timer = new UseTimer(() => 0);
   for (const atMs of [0, 5, 9]) timer.read(nameOf("a"), 1, false, atMs);
   timer.write(nameOf("a"), 1, SET, 2000);
   timer.read(nameOf("a"), 1, true, 5000);
@@ -18,7 +18,7 @@ it("counts a stampede and its fill as one use, and a miss that nobody fills as n
 });
 
 it("tells a renewal after a hit from a rewrite, and takes HSET with EXPIRE for one write", () => {
-  const timer = new UseTimer();
+  const timer = new UseTimer(() => 0);
   timer.read(nameOf("session"), 1, true, 0);
   timer.write(nameOf("session"), 1, SET, 80);
   timer.write(nameOf("hash"), 2, { kind: "fill", ttlMs: KEEP_TTL }, 0);

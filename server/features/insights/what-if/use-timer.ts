@@ -23,7 +23,11 @@ export class UseTimer {
   private readonly useCounts: Uint8Array;
   private readonly openMisses: Uint16Array;
 
-  constructor(maxKeys = MAX_TIMED_KEYS) {
+  /** @param tallyOf Asked for the sampled keys that come without a tally. */
+  constructor(
+    private readonly tallyOf: (name: KeyName) => number,
+    maxKeys = MAX_TIMED_KEYS,
+  ) {
     this.usedAtMs = new Float64Array(maxKeys);
     this.lastUse = new Uint8Array(maxKeys);
     this.lastBin = new Uint8Array(maxKeys);
@@ -39,10 +43,10 @@ export class UseTimer {
   }
 
   /** `isThere` is undefined where that is not known. */
-  read({ db, data, start, end }: KeyName, tally: number, isThere: boolean | undefined, nowMs: number): void {
-    const key = this.sample.find(db, data, start, end);
+  read(name: KeyName, tally: number | undefined, isThere: boolean | undefined, nowMs: number): void {
+    const key = this.sample.find(name.db, name.data, name.start, name.end);
     if (key === NOT_SAMPLED) return;
-    const uses = this.usesOf(tally);
+    const uses = this.usesOf(tally ?? this.tallyOf(name));
     const weight = 1 / this.sample.rate;
     uses.counts.reads += weight;
     if (isThere !== false) {
@@ -59,10 +63,15 @@ export class UseTimer {
     }
   }
 
-  write(name: KeyName, tally: number, { kind, ttlMs }: Pick<Effect, "kind" | "ttlMs">, nowMs: number): void {
+  write(
+    name: KeyName,
+    tally: number | undefined,
+    { kind, ttlMs }: Pick<Effect, "kind" | "ttlMs">,
+    nowMs: number,
+  ): void {
     const key = this.sample.find(name.db, name.data, name.start, name.end);
     if (key === NOT_SAMPLED) return;
-    const uses = this.usesOf(tally);
+    const uses = this.usesOf(tally ?? this.tallyOf(name));
     const { counts } = uses;
     const weight = 1 / this.sample.rate;
     if (kind === "delete" || kind === "rename") {
