@@ -1,4 +1,4 @@
-import { sumOf } from "@/lib/sum";
+import { sum, sumOf } from "@/lib/sum";
 
 /*
  * What a cache would gain from memory beyond the deepest key in sight.
@@ -33,6 +33,9 @@ const ONE_OFFS = [
 const EDGES = [0.1, 0.16, 0.24, 0.34, 0.46, 0.6, 0.76, 1];
 /** How far real traffic may stray from any one kind of popularity, at the deepest keys. */
 const MISFIT = 0.02;
+/** Where families of keys differ, the newer keys say next to nothing about the evicted ones. The better fit of the two counts. */
+const MIXED_MISFIT = 0.15;
+const MAX_MISFIT = 2;
 /** Ages beyond the deepest key's, as multiples of it. */
 const LATER_AGES = Array.from({ length: 44 }, (_, at) => 1.1 ** at * (1 + at ** 3 / 20_000));
 /** A key that comes back, in the same unit: its rate of use, its time in the cache so far, and its stay without a TTL. */
@@ -139,7 +142,13 @@ export function gainsBeyond(edge: Edge, extraBytes: number[]): Gain[] {
     const { rate, grain } = edge.usesBetween(from * bytes, to * bytes);
     const keysByAge = ((to - from) * bytes) / keyBytes / ((reads[at + 1] ?? 0) - (reads[at] ?? 0));
     // Square roots give counts an even spread.
-    return { seen: Math.sqrt(rate), keysByAge, variance: (grain + (MISFIT ** 2 / to) * rate) / 4 };
+    const variance = (misfit: number) => (grain + misfit ** 2 * rate) / 4;
+    return {
+      seen: Math.sqrt(rate),
+      keysByAge,
+      alone: variance(MISFIT / Math.sqrt(to)),
+      mixed: variance(Math.min(MAX_MISFIT, MIXED_MISFIT / to ** 6)),
+    };
   });
   const steps = survivors(lifetimes.map((left) => left / keptReads));
   const extras = extraBytes.map((extra) => extra / (leaving * keyBytes * keptReads));
@@ -147,17 +156,18 @@ export function gainsBeyond(edge: Edge, extraBytes: number[]): Gain[] {
   const fits = [...popularities([...ages, ...LATER_AGES])].flatMap((returning) =>
     ONE_OFFS.map(([oneOffs = 0, prior = 0]) => {
       const unusedAt = (at: number) => oneOffs + (1 - oneOffs) * (returning[at] ?? 0);
-      let misfit = 0;
-      for (const [at, { seen, keysByAge, variance }] of bands.entries())
-        misfit += (Math.sqrt(keysByAge * Math.log(unusedAt(at) / unusedAt(at + 1))) - seen) ** 2 / variance;
-      return { misfit, prior, oneOffs, returning };
+      const errors = bands.map(
+        ({ seen, keysByAge }, at) => Math.sqrt(keysByAge * Math.log(unusedAt(at) / unusedAt(at + 1))) - seen,
+      );
+      const [alone = 0, mixed = 0] = (["alone", "mixed"] as const).map((how) =>
+        sum(bands.map((band, at) => -((errors[at] ?? 0) ** 2 / band[how] + Math.log(band[how])) / 2)),
+      );
+      return { fit: Math.max(alone, mixed), prior, oneOffs, returning };
     }),
   );
-  const best = fits.reduce((least, { misfit }) => Math.min(least, misfit), Number.POSITIVE_INFINITY);
-  // Where even the best kind fits badly, the uses say less than their number suggests.
-  const doubt = Math.max(1, best / Math.max(1, bands.length - 2));
-  const kinds = fits.flatMap(({ misfit, prior, oneOffs, returning }) => {
-    const weight = prior * Math.exp((best - misfit) / (2 * doubt));
+  const best = fits.reduce((most, { fit }) => Math.max(most, fit), Number.NEGATIVE_INFINITY);
+  const kinds = fits.flatMap(({ fit, prior, oneOffs, returning }) => {
+    const weight = prior * Math.exp(fit - best);
     if (weight < 0.002) return [];
     return { weight, gains: gainsOf(returning.slice(ages.length), oneOffs, steps, extras) };
   });

@@ -49,7 +49,7 @@ export function fatesOf(keys: ReprobedKey[], { by }: Policy): Fate[] {
 }
 
 /**
- * Adds the uses that a round of probes showed, by the millisecond. A probe shows at most one use of a key.
+ * Adds the uses that a round of probes showed, among the `reads` that the server counted meanwhile. A probe shows at most one use of a key.
  * Gives the depth down to which there were therefore more: the memory of the keys touched in the round.
  */
 export function addRound(
@@ -58,13 +58,14 @@ export function addRound(
   fates: Fate[],
   order: EvictionOrder,
   { by }: Policy,
+  reads: number,
 ) {
   // Each key that went made room for a new one, which lies above all of these.
   const goneBytes = fates.reduce(
     (sum, fate, at) => sum + (fate === "gone" ? (order.memories[at] ?? 0) : 0),
     0,
   );
-  let [movedBytes, elapsedMs] = [goneBytes, 0];
+  let movedBytes = goneBytes;
   // Among the keys of about the same depth.
   let usedShare = 0;
   const neighbourWeight = Math.min(0.1, 1 / (NEIGHBOUR_SHARE * keys.length));
@@ -85,10 +86,9 @@ export function addRound(
     }
     movedBytes += memory;
   }
-  for (const key of keys) elapsedMs += key.elapsedMs / keys.length;
   for (let step = 0.5; step < WATCH_STEPS; step++) {
     const sunkBytes = by === "frequency" ? 0 : (goneBytes * step) / WATCH_STEPS;
-    reuses.watch(order.bytes + sunkBytes, elapsedMs / WATCH_STEPS, order.meanWeight);
+    reuses.watch(order.bytes + sunkBytes, reads / WATCH_STEPS, order.meanWeight);
   }
   return by === "frequency" ? movedBytes - goneBytes : movedBytes;
 }

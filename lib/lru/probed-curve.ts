@@ -12,9 +12,9 @@ export class ProbedCurve {
   private order: EvictionOrder | null = null;
   private blindBytes = 0;
 
-  addRound(keys: ReprobedKey[], fates: Fate[], order: EvictionOrder, policy: Policy): void {
+  addRound(keys: ReprobedKey[], fates: Fate[], order: EvictionOrder, policy: Policy, reads: number): void {
     this.order = order;
-    this.blindBytes = Math.max(this.blindBytes, addRound(this.reuses, keys, fates, order, policy));
+    this.blindBytes = Math.max(this.blindBytes, addRound(this.reuses, keys, fates, order, policy, reads));
   }
 
   result(
@@ -31,7 +31,7 @@ export class ProbedCurve {
       readKinds: { repeated: hits, firstTime: misses, expired: 0, deleted: 0, unwritten: 0 },
       ...(reads < MIN_SIZING_READS
         ? { verdict: "too-few-reads", here: null, points: [] }
-        : serverCurve({ reuses, order, durationMs, duration: durationMs, blindBytes }, before, observed)),
+        : serverCurve({ reuses, order, durationMs, ownReads: reads, blindBytes }, before, observed)),
     };
   }
 }

@@ -12,7 +12,7 @@ const stepOf = (bytes: number) => Math.min(STEPS - 1, STEPS_PER_DOUBLING * Math.
  * depth is judged by the time for which it was in sight, as in a Kaplan–Meier estimate.
  */
 export class Reuses {
-  /** The time watched, in any unit. */
+  /** The time watched, counted in reads. */
   watched = 0;
   /** How many uses one that is seen stands for, at most. */
   private weight = 1;
@@ -43,7 +43,7 @@ export class Reuses {
     return 0;
   }
 
-  /** The uses between two depths in each unit of time, and what one more sighting would add to that. */
+  /** The uses between two depths for each read, and what one more sighting would add to that. */
   between(fromBytes: number, toBytes: number): { rate: number; grain: number } {
     const [from, to] = [stepOf(fromBytes), stepOf(toBytes)];
     const unit = this.weight / this.watched;

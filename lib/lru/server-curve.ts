@@ -42,9 +42,9 @@ export interface Sightings {
   reuses: Reuses;
   /** Null where the stored keys could not be put in order. */
   order: EvictionOrder | null;
-  /** The length of the recording, in milliseconds and in the unit of `reuses`. */
   durationMs: number;
-  duration: number;
+  /** The recording's reads as `reuses` counts them, which may be fewer than the server's look-ups. */
+  ownReads: number;
   /** Down to this depth there were more uses than were seen. */
   blindBytes: number;
 }
@@ -52,14 +52,15 @@ export interface Sightings {
 const NONE: Gain = { low: 0, likely: 0, high: 0 };
 
 /** The keys that memory ran out for, and of those, the ones that Redis counted. */
-function pressure(before: ServerMemory, after: ServerMemory) {
+function pressure(before: ServerMemory, after: ServerMemory, coldBytes?: number) {
   // The counters may have been reset on the way.
   const pushedOut = after.pushedOut - (after.pushedOut >= before.pushedOut ? before.pushedOut : 0);
   const wasFull =
     before.pushedOut > 0 && before.usedBytes >= PAUSED_SHARE * (before.limitBytes ?? Number.NaN);
   // A client's buffer that swells evicts keys, and once it is gone nothing is evicted until that room is full
   // again. Keys that fill such room would have pushed out as many others.
-  const added = wasFull && before.keys !== null && after.keys !== null ? after.keys - before.keys : 0;
+  const [from = 0, to = 0] = [before, after].map(({ usedBytes, fixedBytes }) => usedBytes - fixedBytes);
+  const added = wasFull ? (to - from) / (coldBytes || to / (after.keys ?? 0)) || 0 : 0;
   return { pushedOut, leaving: Math.max(pushedOut / 2, pushedOut + added) };
 }
 
@@ -73,7 +74,7 @@ function verdictOf(points: SizingPoint[], size: number, ratio: number): Sizing["
 }
 
 export function serverCurve(
-  { reuses, order, durationMs, duration, blindBytes }: Sightings,
+  { reuses, order, durationMs, ownReads, blindBytes }: Sightings,
   before: ServerMemory,
   { hits, misses, server }: Observed,
 ): Pick<Sizing, "verdict" | "here" | "points"> {
@@ -81,7 +82,7 @@ export function serverCurve(
   const { by } = parsePolicy(policy);
   const reads = hits + misses;
   const ratio = hits / reads;
-  const { pushedOut, leaving } = pressure(before, server);
+  const { pushedOut, leaving } = pressure(before, server, order?.cold.meanBytes);
   const maxGain = Math.min(leaving, misses) / reads;
   const size = limitBytes ?? usedBytes;
   const filledBytes = Math.min(size, usedBytes);
@@ -94,10 +95,12 @@ export function serverCurve(
   const seen = (from: number, to: number) => {
     if (reuses.watched === 0) return { rate: 0, grain: 0 };
     const { rate, grain } = reuses.between(from, to);
-    return { rate: (rate * duration) / reads, grain: (grain * duration) / reads };
+    return { rate: (rate * ownReads) / reads, grain: (grain * ownReads) / reads };
   };
+  // Where nothing is evicted, every use was a hit, even one that the sample puts a little too deep.
+  const bottom = leaving > 0 ? room : Math.max(room, reuses.measuredBytes);
   // A sample strays, and a probe takes a write for a use, but there cannot be more uses than hits.
-  const placed = seen(0, room).rate;
+  const placed = seen(0, bottom).rate;
   const scale = Math.min(1, ratio / placed) || 0;
   const unplaced = ratio - scale * placed;
   const { cold } = order ?? {};
@@ -118,7 +121,7 @@ export function serverCurve(
     if (bytes >= room) return NONE;
     if (reuses.watched === 0) return null;
     if (bytes <= 0) return { low: ratio, likely: ratio, high: ratio };
-    const { rate, grain } = seen(bytes, room);
+    const { rate, grain } = seen(bytes, bottom);
     const sure = scale * rate;
     // Hits that were not placed lie where uses could not be seen: among the newest keys, or the oldest.
     const [from, to] = edge < room ? [edge, room] : [blindBytes / 2 ** UNPLACED_DOUBLINGS, blindBytes];

@@ -118,7 +118,7 @@ function curveBetween(before: Partial<ServerMemory>, after: Partial<ServerMemory
   const reuses = new Reuses();
   reuses.watch(5e6, 10_000, 1);
   for (let read = 0; read < 10_000; read++) reuses.add(read % 2 ? 4e5 : 1.5e6, 1);
-  const sightings = { reuses, order: null, durationMs: 1000, duration: 10_000, blindBytes: 0 };
+  const sightings = { reuses, order: null, durationMs: 1000, ownReads: 10_000, blindBytes: 0 };
   return serverCurve(
     sightings,
     { ...full, ...before },

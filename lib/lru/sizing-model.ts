@@ -213,7 +213,7 @@ export class SizingModel {
     const durationMs = Math.max(1, this.nowMs - (this.startMs ?? 0));
     const order = this.seeds?.order ?? null;
     return serverCurve(
-      { reuses, order, durationMs, duration: distances.reads, blindBytes: 0 },
+      { reuses, order, durationMs, ownReads: distances.reads, blindBytes: 0 },
       server,
       observed,
     );

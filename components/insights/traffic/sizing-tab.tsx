@@ -1,6 +1,7 @@
 "use client";
 
 import { ChartSpline } from "lucide-react";
+import { ProbeButton } from "@/components/insights/sizing/probe-button";
 import { SizingView } from "@/components/insights/sizing/sizing-view";
 import { TraceButton, TraceView, useTrace } from "@/components/insights/sizing/trace-upload";
 import { WhatIfPanels } from "@/components/insights/what-if/what-if-panels";
@@ -28,9 +29,9 @@ export function SizingTab({ heading }: TabProps) {
     if (reports.isLoading || isRecording) return <Loading />;
     return (
       <EmptyState icon={ChartSpline} title="Would more memory help?">
-        {report || noMonitor
-          ? `${noMonitor ?? "The last analysis could not use MONITOR."} Open a trace to see the hit ratio at each size.`
-          : `Analyse the live traffic, or open a trace, to see the hit ratio at each size. ${MONITOR_COST}`}
+        {report && "The last analysis has no curve. "}
+        Analyse the server, or open a trace, to see the hit ratio at each size. {noMonitor ?? MONITOR_COST}{" "}
+        Probes of the stored keys can draw the curve without MONITOR.
       </EmptyState>
     );
   }
@@ -42,14 +43,15 @@ export function SizingTab({ heading }: TabProps) {
         {isRecording ? (
           <RecordingProgress reports={reports} />
         ) : (
-          <div className="ml-auto flex items-center gap-2">
+          <div className="ml-auto flex flex-wrap items-center justify-end gap-2">
             {report?.sizing && !trace.file && (
               <span className="text-muted text-xs tabular-nums max-sm:hidden">
                 {report.partial ? "Partial report" : "Report"} from {report.fileName ?? whenOf(report)}
               </span>
             )}
             <TraceButton trace={trace} />
-            {!trace.file && !noMonitor && <AnalyseButtons reports={reports} />}
+            {!trace.file && !noMonitor && !reports.isPreparing && <ProbeButton onStart={reports.start} />}
+            {!trace.file && <AnalyseButtons reports={reports} />}
           </div>
         )}
       </Toolbar>

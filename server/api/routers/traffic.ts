@@ -10,17 +10,20 @@ const recordSchema = z.object({
   mode: z.enum(MODES).default("passive"),
   seconds: z.number().positive().max(MAX_RECORD_SECONDS).default(DEFAULT_RECORD_SECONDS),
   readValues: z.boolean().default(false),
+  /** With false, only probes and the server's counters are used, and `mode` has no effect. */
+  monitor: z.boolean().default(true),
 });
 
 export const trafficRouter = router({
-  record: readCall.input(recordSchema).mutation(({ ctx, input: { mode, seconds, readValues } }) => {
+  record: readCall.input(recordSchema).mutation(({ ctx, input: { mode, seconds, readValues, monitor } }) => {
     const { connection, database, keyEvents, recordings, reports, settings } = ctx;
-    if (mode === "exact") requireWritable(settings, connection);
+    if (monitor && mode === "exact") requireWritable(settings, connection);
     return recordings.start(connection, () =>
       Recording.start(connection, database, {
         mode,
         seconds,
         readValues,
+        monitor,
         keyEvents,
         findScopes: () => laravelScopes(connection, database.db),
         readCorrections: () => reports.corrections.read(connection),

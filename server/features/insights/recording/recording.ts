@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Unavailable } from "@/lib/capabilities";
 import { HotsetError, hasCode, toProblem } from "@/lib/errors";
 import { UNCHECKED } from "@/lib/insights/words";
 import type { ScopeOf } from "@/lib/key-families/scoped-families";
@@ -15,6 +16,7 @@ import type { MissSample } from "@/server/features/insights/facts/timeline";
 import { Pipeline } from "@/server/features/insights/pipeline";
 import { type Analysis, buildReport } from "@/server/features/insights/report/build-report";
 import type { CorrectionOf } from "@/server/features/insights/report/judge";
+import { Probing } from "@/server/features/insights/sizing/probing";
 import type { Database } from "@/server/redis/database";
 import type { RedisNode } from "@/server/redis/node";
 import { readingTouches } from "@/server/redis/reading-touches";
@@ -37,12 +39,12 @@ const COUNTERS_EVERY_MS = 250;
 const REPORT_EVERY_MS = 500;
 /** Early predictions come after this long, so that the user can still let a recording of 30 s go on. */
 const EARLY_PREDICTION_MS = 18_000;
-/** Without MONITOR only the server's counters are watched, which needs less time. */
-const MAX_SCAN_ONLY_SECONDS = 10;
 
 export interface RecordingOptions {
   mode: Mode;
   seconds: number;
+  /** False where the user has declined MONITOR. */
+  monitor: boolean;
   /** Also searches some stored values for secrets, though that makes them recently used. */
   readValues: boolean;
   keyEvents: KeyEvents;
@@ -167,7 +169,7 @@ export class Recording implements Work<Report> {
   }
 
   private get durationMs(): number {
-    return 1000 * (this.feed ? this.options.seconds : Math.min(MAX_SCAN_ONLY_SECONDS, this.options.seconds));
+    return 1000 * this.options.seconds;
   }
 
   private async waitOut(signal: AbortSignal): Promise<void> {
@@ -220,7 +222,11 @@ export class Recording implements Work<Report> {
       await scanStoredKeys(this.storedKeys, this.pipeline.listing, this.databases.list, notes, how);
     }
 
-    const noMonitor = unavailable.MONITOR ?? (await this.listen(signal));
+    await this.probe(unavailable, signal);
+
+    const noMonitor = options.monitor
+      ? (unavailable.MONITOR ?? (await this.listen(signal)))
+      : "MONITOR was declined.";
     if (noMonitor && cannotMeasure)
       throw new HotsetError("unsupported", `There is nothing to analyse. ${noMonitor} ${cannotMeasure}`);
     if (noMonitor) notes.add(`No traffic was recorded, so these are the findings of a scan. ${noMonitor}`);
@@ -248,6 +254,23 @@ export class Recording implements Work<Report> {
     for (const note of this.before?.notes ?? []) notes.add(note);
     if (!this.feed && !this.before?.countCommands)
       notes.add(`The server does not count its commands, so the use of KEYS ${UNCHECKED}.`);
+  }
+
+  private async probe(unavailable: Unavailable, signal: AbortSignal): Promise<void> {
+    const first = await Counters.read(this.nodes);
+    if (!first?.memory) return;
+    const options = {
+      databases: this.databases.list,
+      unavailable,
+      paced: isPaced(this.connection),
+      scopeOf: this.pipeline.counter.families.scopeOf,
+      clockMs: this.live.clockMs,
+      countReads: async () => {
+        const growth = (await Counters.read(this.nodes))?.since(first);
+        return growth ? growth.hits + growth.misses : undefined;
+      },
+    };
+    this.pipeline.sizing.probing = await Probing.start(first.memory, options, signal);
   }
 
   /** Gives the reason where MONITOR is refused. */
@@ -288,6 +311,14 @@ export class Recording implements Work<Report> {
     };
     this.after = this.before;
     const checking = [checks?.keepSweeping(isLosingKeys, signal), checks?.keepAsking(this.database, signal)];
+    if (!this.feed)
+      checking.push(
+        pipeline.sizing.probing?.watch(
+          () => this.durationMs,
+          () => this.after?.memory,
+          signal,
+        ),
+      );
     while (!signal.aborted) {
       this.setCounters(await Counters.read(this.nodes));
       await sleep(COUNTERS_EVERY_MS, undefined, { signal }).catch(() => {});

@@ -31,6 +31,8 @@ export interface ProbingOptions {
   scopeOf: ScopeOf | undefined;
   /** The recording's clock. */
   clockMs(): number;
+  /** The applications' look-ups so far, by the server's counters. */
+  countReads(): Promise<number | undefined>;
 }
 
 /** At least 1, also where DBSIZE is refused. */
@@ -53,6 +55,8 @@ export class Probing {
   private readonly totals = { keys: 0, storedKeys: 0, lookUps: 0 };
   private problem: string | null = null;
   private sample: KeyProbes | undefined;
+  /** The count of reads at which the sample was drawn. */
+  private drawnAtReads = 0;
   private families: ProbedFamilies | undefined;
   private watched: { before: ServerMemory; fromMs: number; toMs?: number; hasRound: boolean } | undefined;
 
@@ -92,7 +96,11 @@ export class Probing {
   }
 
   /** Probes in rounds until `signal` aborts, and then ends the round in hand. */
-  async watch(durationMs: number, memoryNow: () => ServerMemory | null | undefined, signal: AbortSignal) {
+  async watch(
+    durationMs: () => number,
+    memoryNow: () => ServerMemory | null | undefined,
+    signal: AbortSignal,
+  ) {
     const { policy, options } = this;
     const fromMs = options.clockMs();
     const watched: Probing["watched"] = { before: memoryNow() ?? this.memory, fromMs, hasRound: false };
@@ -105,16 +113,19 @@ export class Probing {
       const { sample } = this;
       const memory = memoryNow() ?? this.memory;
       const roundMs = longestRoundMs(sample.keys, new EvictionOrder(sample.keys, policy, memory), policy);
-      const leftMs = () => fromMs + durationMs - options.clockMs();
+      const leftMs = () => fromMs + durationMs() - options.clockMs();
       // A short last round would cost as many look-ups as a long one.
       const waitMs = leftMs() < 1.5 * roundMs ? leftMs() + BUDGET_MS : roundMs;
       await sleep(waitMs, undefined, { signal }).catch(() => {});
       this.sample = undefined;
       await this.excusing(async () => {
-        const keys = await sample.askAgain(within(signal.aborted ? LAST_BUDGET_MS : BUDGET_MS));
+        const budget = within(signal.aborted ? LAST_BUDGET_MS : BUDGET_MS);
+        const [keys, atReads] = await this.counting(() => sample.askAgain(budget));
+        const reads = atReads - this.drawnAtReads;
         const [fates, order] = [fatesOf(keys, policy), new EvictionOrder(keys, policy, memory)];
         this.families?.addRound(keys, fates, order);
-        if (keys.length > 0 && !ignoresReads(policy.name)) this.curve.addRound(keys, fates, order, policy);
+        if (keys.length > 0 && reads > 0 && !ignoresReads(policy.name))
+          this.curve.addRound(keys, fates, order, policy, reads);
       });
       watched.hasRound = true;
       spareKeys -= sample.keys.length;
@@ -156,7 +167,7 @@ export class Probing {
         this.totals.lookUps += lookUps;
       },
     });
-    await this.excusing(async () => {
+    const drawAll = async () => {
       const sizes = await Promise.all(databases.map(sizeOf));
       for (const [at, database] of databases.entries()) {
         const share = Math.max(MIN_DATABASE_SHARE, (sizes[at] ?? 0) / sum(sizes));
@@ -166,8 +177,18 @@ export class Probing {
           within(Math.max(LAST_BUDGET_MS, share * BUDGET_MS), signal),
         );
       }
+    };
+    await this.excusing(async () => {
+      [, this.drawnAtReads] = await this.counting(drawAll);
       this.sample = sample;
     }, signal);
+  }
+
+  /** Also gives the count of reads halfway through a pass, or NaN. Traffic comes in bursts, so time would not do. */
+  private async counting<T>(pass: () => Promise<T>): Promise<[T, number]> {
+    const before = (await this.options.countReads()) ?? Number.NaN;
+    const result = await pass();
+    return [result, (before + ((await this.options.countReads()) ?? Number.NaN)) / 2];
   }
 
   /** A probe that fails costs the curve, and not the recording. */
