@@ -49,7 +49,7 @@ test("analyse, follow a finding, fix it, compare and download", async ({ page, s
   await page.goBack();
   await expect(finding).toBeVisible();
   await expectAccessible(page);
-  await finding.getByRole("link", { name: `${NAME}:*:perfs` }).click();
+  await finding.getByRole("link", { name: /\*:perfs$/ }).click();
   await expect(page).toHaveURL(/\/keys\?q=.*perfs/);
 
   await page.getByRole("link", { name: "Overview" }).click();
@@ -65,7 +65,7 @@ test("analyse, follow a finding, fix it, compare and download", async ({ page, s
   await expect(region(page, "Findings")).toContainText("Nothing to fix");
 
   for (const [kind, content] of [
-    ["Markdown", `| \`${NAME}:*:prefs\` | 600 | 100.0% |`],
+    ["Markdown", "*:prefs` | 600 | 100.0% |"],
     ["JSON", '"version": 1'],
   ]) {
     await button(page, "More").click();
@@ -85,7 +85,6 @@ test("analyse, follow a finding, fix it, compare and download", async ({ page, s
 /** A cache that hits 870 times in 900, beside a deny list that misses 900 times. */
 async function recordHealthyApp(hotset: HotsetProcess, redis: TestRedis): Promise<Report> {
   const { api } = hotset;
-  await redis.run("FLUSHALL");
   const { job } = await api.call<{ job: string }>("traffic.record", { mode: "passive", seconds: 60 });
   for (let id = 0; id < 30; id++) {
     await redis.run("GET", `product:${id}`);

@@ -22,7 +22,7 @@ test("cache misses and memory", async ({ page, startHotset }) => {
   await page.goto(hotset.pageUrl());
   await analyse();
   await setHeight(900);
-  await button(/nothing writes them/).click();
+  await button(/spell the name differently/).click();
   await expect(main).toContainText("user:*:prefs");
   await shoot("insights");
 

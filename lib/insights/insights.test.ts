@@ -95,10 +95,19 @@ describe("the verdict", () => {
     ["Too little traffic for a verdict", report([family("a:*", "cache", 50, 0), DENY_LIST])],
     ["Not everything could be checked", report([HEALTHY], { notes: [`Memory ${UNCHECKED}.`] })],
     ["Some misses have no known cause", report([family("a:*", "cache", 850, 150)], {}, 150)],
+    [
+      "A role was changed after this report was made",
+      report([HEALTHY, family("a:*", "cache", 0, 9, { app: undefined })]),
+    ],
     ["The cache misses often", report([family("a:*", "cache", 500, 500)])],
     [
       "Too many reads are unknown for a verdict",
-      report([family("a:*", "cache", 500, 0, { unknown: 500, app: undefined })]),
+      report([
+        family("a:*", "cache", 500, 0, {
+          unknown: 500,
+          app: { hits: 500, misses: 0, unknown: 500, refills: 0, absentFields: 0 },
+        }),
+      ]),
     ],
     [
       "The traffic was not seen",

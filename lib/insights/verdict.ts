@@ -1,12 +1,21 @@
 import { formatCount, formatPercent, plural } from "@/lib/format";
 import { TARGET_HIT_RATIO } from "@/lib/schemas/metrics";
-import { type Finding, MIN_READS, type Report, ROLES, readsOf } from "@/lib/schemas/traffic";
+import { type Finding, MIN_READS, type Reads, type Report, ROLES, readsOf } from "@/lib/schemas/traffic";
 import { sumOf } from "@/lib/sum";
 import { describeHiddenMisses, isCache } from "./families";
-import { cacheReads, hasCountedReads, hasUncheckedParts, hasVerdict, ROLE_WORDS, readsIn } from "./words";
+import {
+  cacheReads,
+  formatRatio,
+  hasCountedReads,
+  hasUncheckedParts,
+  hasVerdict,
+  ROLE_WORDS,
+  readsIn,
+} from "./words";
 
 /** Misses without a cause matter from this share of the cache's reads. */
 const UNEXPLAINED_SHARE = 0.05;
+const NAMED_ROLES = 3;
 
 interface Statement {
   title: string;
@@ -59,18 +68,25 @@ function doubtAboutTraffic(report: Report): Statement | null {
   };
 }
 
+export const STALE_ROLES: Statement = {
+  title: "A role was changed after this report was made",
+  detail: "The findings and the cache's hit ratio will follow it at the next analysis.",
+};
+
 /** What keeps the findings from being the whole truth. */
 export function doubtsAbout(report: Report): Statement[] {
   const unchecked = hasUncheckedParts(report) && {
     title: "Not everything could be checked",
     detail: "The server did not tell Hotset all that it asked, so a finding may be missing.",
   };
-  return [doubtAboutTraffic(report), unchecked].flatMap((doubt) => doubt || []);
+  // Only a family that was judged as a cache has the app's figures.
+  const isStale = report.prefixes.some(({ role, app }) => role && (role.name === "cache") !== Boolean(app));
+  return [isStale ? STALE_ROLES : doubtAboutTraffic(report), unchecked].flatMap((doubt) => doubt || []);
 }
 
 export const NOTHING_TO_FIX: Statement = {
   title: "Nothing to fix",
-  detail: "The cache worked well in the traffic that was recorded.",
+  detail: "Hotset found no fault in the traffic that it recorded.",
 };
 
 export const hasNothingToFix = (report: Report) =>
@@ -87,13 +103,21 @@ export function countFindings({ findings }: Report): string {
 export function explainDifference({ cache, prefixes, outsideCommands }: Report): string | null {
   if (!cache) return null;
   const others = prefixes.filter((row) => !isCache(row));
-  const reads = sumOf(others, readsOf);
-  const misses = sumOf(others, (row) => row.misses);
-  const roles = ROLES.filter((name) => others.some((row) => row.role?.name === name && readsOf(row) > 0));
-  const names = new Intl.ListFormat("en-GB").format(roles.map((name) => ROLE_WORDS[name].plural));
+  const total = (of: keyof Reads) => sumOf(others, (row) => row[of]);
+  const reads = { hits: total("hits"), misses: total("misses"), unknown: total("unknown") };
+  const roles = ROLES.map((name) => ({
+    name,
+    rows: others.filter((row) => row.role?.name === name && readsOf(row) > 0),
+  }))
+    .filter(({ rows }) => rows.length > 0)
+    .sort((a, b) => sumOf(b.rows, readsOf) - sumOf(a.rows, readsOf))
+    .map(({ name }) => ROLE_WORDS[name].plural);
+  const names = new Intl.ListFormat("en-GB").format(
+    roles.length > NAMED_ROLES + 1 ? [...roles.slice(0, NAMED_ROLES), "other keys"] : roles,
+  );
   const reasons = [
-    reads > 0 &&
-      `The server's ratio also counts ${plural(reads, "read")} of ${names}, with ${plural(misses, "miss", "misses")} that ${misses === 1 ? "says" : "say"} nothing about the cache.`,
+    readsOf(reads) > 0 &&
+      `The server's ratio also counts ${plural(readsOf(reads), "read")} of ${names}. They are not a cache, and their hit ratio is ${formatRatio(reads)}.`,
     describeHiddenMisses(prefixes.filter(isCache)),
     outsideCommands && "The server's ratio includes keys outside the key prefix.",
   ];

@@ -90,7 +90,7 @@ export function OtherFamiliesPanel(props: FamiliesProps) {
   const trafficOf = (row: FamilyTraffic) => readsOf(row) + row.writes;
   const rows = props.report.prefixes
     .filter((row) => !isCache(row))
-    .sort((a, b) => trafficOf(b) - trafficOf(a));
+    .sort((a, b) => b.misses - a.misses || trafficOf(b) - trafficOf(a));
   if (rows.length === 0) return null;
   return (
     <Panel

@@ -6,23 +6,23 @@ import { useConnection } from "@/components/shell/use-connection";
 import { Button } from "@/components/ui/button";
 import { Menu, MenuItem, MenuSeparator } from "@/components/ui/menu";
 import { hasSeveralDatabases, roleLabel } from "@/lib/insights/families";
+import { STALE_ROLES } from "@/lib/insights/verdict";
 import { ROLE_WORDS } from "@/lib/insights/words";
 import { type FamilyTraffic, type Report, ROLES, type Role } from "@/lib/schemas/traffic";
 import { DatabaseTag, KeysLink } from "./subject";
 import { refreshReports } from "./use-reports";
 
-export const NOT_JUDGED_AGAIN =
-  "The role is saved. The findings and the cache's hit ratio will follow it at the next analysis.";
-
 export function useRoleCorrection({ id }: Report, isRecording: boolean) {
   const { id: connection } = useConnection();
-  const { mutate, data, isPending } = useMutation(
+  const { mutate, isPending } = useMutation(
     api.reports.setRole.mutationOptions({
       onSuccess({ report, isJudgedAgain }) {
         queryClient.setQueryData(api.reports.get.queryKey({ connection, id: report.id }), report);
         void refreshReports();
         toast.success(
-          isJudgedAgain ? "The role is saved, and the report was judged again." : NOT_JUDGED_AGAIN,
+          isJudgedAgain
+            ? "The role is saved, and the report was judged again."
+            : `The role is saved. ${STALE_ROLES.detail}`,
         );
       },
     }),
@@ -32,7 +32,6 @@ export function useRoleCorrection({ id }: Report, isRecording: boolean) {
       mutate({ connection, id, prefix, db, role }),
     isPending,
     offReason: isRecording ? "You can correct the role when the recording has ended." : null,
-    areFindingsStale: data?.report.id === id && !data.isJudgedAgain,
   };
 }
 

@@ -59,7 +59,11 @@ export function FindingDetail({ finding, report }: { finding: Finding; report: R
       {examples.length > 0 && (
         <List title="Examples">
           {examples.map((example, at) => (
-            <ExampleRow key={at} example={example} showsDatabase={showsDatabase} />
+            <ExampleRow
+              key={at}
+              example={example}
+              showsDatabase={showsDatabase && example.db !== subjects[0]?.about.db}
+            />
           ))}
         </List>
       )}

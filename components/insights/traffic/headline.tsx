@@ -35,10 +35,12 @@ function ServerRatio({ report }: { report: Report }) {
 
 function TimeLost({ report }: { report: Report }) {
   const lost = timeLostIn(report.prefixes);
+  const { misses } = cacheReads(report);
   return (
     <Stat label="Time lost to misses" value={formatTimeLost(lost)}>
-      {plural(cacheReads(report).misses, "miss", "misses")}
-      {lost.untimedMisses > 0 && `, ${formatCount(lost.untimedMisses)} of unknown cost`}
+      {plural(misses, "miss", "misses")}
+      {lost.untimedMisses > 0 &&
+        `${lost.untimedMisses < misses ? `, ${formatCount(lost.untimedMisses)}` : ""} of unknown cost`}
     </Stat>
   );
 }

@@ -2,7 +2,7 @@ import { SizingView } from "@/components/insights/sizing/sizing-view";
 import { Notice } from "@/components/ui/notice";
 import type { Report } from "@/lib/schemas/traffic";
 import { CacheFamiliesPanel, OtherFamiliesPanel } from "./families-panel";
-import { NOT_JUDGED_AGAIN, useRoleCorrection } from "./family-role";
+import { useRoleCorrection } from "./family-role";
 import { FindingsPanel } from "./findings-panel";
 import { Headline } from "./headline";
 import { TagsPanel } from "./tags-panel";
@@ -20,7 +20,6 @@ export function ReportView({ report, isRecording }: { report: Report; isRecordin
   return (
     <>
       {isDoubtful && leftOut}
-      {correction.areFindingsStale && <Notice tone="warn">{NOT_JUDGED_AGAIN}</Notice>}
       <Headline report={report} />
       {!isDoubtful && leftOut}
       <FindingsPanel report={report} isRecording={isRecording} />

@@ -47,7 +47,7 @@ async function browseCategory({ redis, random }: Visit): Promise<string> {
   await loadHome(redis);
   const category = pick(random, CATEGORIES);
   const page = 1 + skewedRank(random, 30, 1.4);
-  await redis.remember(`page:${category}:${page}`, 30, 25, () => categoryPage(category, page));
+  await redis.remember(`page:${category}:${page}`, 600, 25, () => categoryPage(category, page));
   await redis.run("SRANDMEMBER", `category:${category}:featured`, 3);
   await redis.run("ZREVRANGE", "ranking:bestsellers", 0, 9);
   return `/${category}?page=${page}`;
@@ -55,7 +55,7 @@ async function browseCategory({ redis, random }: Visit): Promise<string> {
 
 async function search({ redis, random, userId }: Visit): Promise<string> {
   const term = searchTerm(skewedRank(random, 3000));
-  await redis.remember(`search:${digest(term)}`, 20, 40, () =>
+  await redis.remember(`search:${digest(term)}`, 600, 40, () =>
     JSON.stringify({ term, products: Array.from({ length: 20 }, () => popularProduct(random)) }),
   );
   await rememberSearch(redis, userId, term);
