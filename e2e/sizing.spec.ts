@@ -25,13 +25,18 @@ test("a live recording shows where you are, and a trace can take its place", asy
   await hotset.api.call("jobs.stop", { id: job });
 
   await page.goto(hotset.pageUrl("/insights?tab=sizing"));
-  await expect(page.getByText("More memory would help.")).toBeVisible();
+  await expect(page.getByText("More memory would help")).toBeVisible();
   const curve = page.getByRole("region", { name: "Hit ratio by memory" });
+  await expect(curve).toContainText(
+    /Twice the memory, 8 MB, would raise the hit ratio from \d+% to about \d+%/,
+  );
   await expect(curve).toContainText(/At 8 MB, about \d+%\+\d+\.\d points/);
   await expect(curve.getByText("You are here")).toBeVisible();
   await expect(page.getByRole("region", { name: "Kinds of read" })).toContainText("First-time reads");
   await page.getByRole("slider", { name: "Memory" }).press("ArrowLeft");
   await expect(curve).toContainText("At 7 MB");
+  await curve.getByRole("button", { name: /^Half/ }).click();
+  await expect(curve).toContainText("At 2 MB");
   await expectAccessible(page);
 
   const input = page.getByLabel("Trace file");
@@ -48,6 +53,32 @@ test("a live recording shows where you are, and a trace can take its place", asy
   await expect(page.getByText("At 1 key, about 0%")).toBeVisible();
   await page.getByRole("button", { name: "Close trace" }).click();
   await expect(curve).toBeVisible();
+});
+
+test("without MONITOR, probes draw the curve and say what they cost", async ({
+  startRedis,
+  startHotset,
+  page,
+}) => {
+  const redis = await startRedis("single", { config: ["maxmemory 64mb", "maxmemory-policy allkeys-lru"] });
+  for (let id = 0; id < 600; id++) await redis.run("SET", `page:${id}`, "text");
+  const hotset = await startHotset([redis.url]);
+  await page.goto(hotset.pageUrl("/insights?tab=sizing"));
+  await page.getByRole("button", { name: "Without MONITOR" }).click();
+  await page.getByRole("radio", { name: "10 min" }).click();
+  await page.getByRole("button", { name: "Analyse", exact: true }).click();
+  const stop = page.getByRole("button", { name: /^Stop/ });
+  await expect(stop).toBeVisible();
+  for (let id = 0; id < 600; id++) await redis.run("GET", `page:${id}`);
+  await stop.click();
+
+  const curve = page.getByRole("region", { name: "Hit ratio by memory" });
+  await expect(curve).toContainText("You could halve this server, to 32 MB, and lose no hits.");
+  await expect(curve).toContainText(
+    /without MONITOR\. Other monitoring will count the probes as [\d,]+ look-ups/,
+  );
+  await expect(page.getByRole("region", { name: "What the memory holds" })).toContainText("page:*");
+  await expectAccessible(page);
 });
 
 test("the demo's switches change the shop's server, and keep their state", async ({ startHotset, page }) => {

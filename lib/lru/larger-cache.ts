@@ -17,10 +17,10 @@ import { sum, sumOf } from "@/lib/sum";
  */
 
 /** The reads that go to keys with a rate of use near r are in proportion to r^power. Zipf's skew s gives 1 − 1/s. */
-const POWERS = [-8, -3, -1.5, -0.9, -0.6, -0.4, -0.25, -0.12, 0, 0.12, 0.25, 0.45, 0.7, 1, 1.5];
+const POWERS = [-40, -8, -3, -1.5, -0.9, -0.6, -0.4, -0.25, -0.12, 0, 0.12, 0.25, 0.45, 0.7, 1, 1.5];
 /** Uses of a key in the time that an unused key is kept. Any of the lowest can be the least popular key's. */
-const RATES = Array.from({ length: 48 }, (_, at) => 0.003 * 1.28 ** at);
-const LEAST_RATES = 36;
+const RATES = Array.from({ length: 84 }, (_, at) => 0.003 * 1.15 ** at);
+const LEAST_RATES = 63;
 /** Shares of the evicted keys that never come back, each with its weight before the data is seen. */
 const ONE_OFFS = [
   [0, 5],
@@ -32,7 +32,7 @@ const ONE_OFFS = [
 /** The depths between which uses are compared, as shares of the deepest. Redis's sampling blurs the last fifth. */
 const EDGES = [0.1, 0.16, 0.24, 0.34, 0.46, 0.6, 0.76, 1];
 /** How far real traffic may stray from any one kind of popularity, at the deepest keys. */
-const MISFIT = 0.02;
+const MISFIT = 0.03;
 /** Where families of keys differ, the newer keys say next to nothing about the evicted ones. The better fit of the two counts. */
 const MIXED_MISFIT = 0.15;
 const MAX_MISFIT = 2;

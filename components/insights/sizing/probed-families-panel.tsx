@@ -1,4 +1,6 @@
+import { useState } from "react";
 import { Badge } from "@/components/ui/badge";
+import { Button } from "@/components/ui/button";
 import { FigureTable, INSET_CELLS } from "@/components/ui/figure-table";
 import { Explain, Panel } from "@/components/ui/panel";
 import { formatCompact, formatRate, formatSize, orUnknown, plural } from "@/lib/format";
@@ -10,6 +12,12 @@ interface Column {
   about: string;
   of(family: ProbedFamily): string;
 }
+
+const FIRST_ROWS = 8;
+
+/** A few keys in half a minute do not bear three digits. */
+const roughRate = (perSecond: number) =>
+  formatRate(perSecond > 0 ? Math.max(0.1, Math.round(10 * perSecond) / 10) : 0);
 
 const STORED: Column[] = [
   {
@@ -35,23 +43,25 @@ const WATCHED: Column[] = [
     name: "Used",
     about:
       "Keys whose idle time fell, or whose LFU counter rose, between two probes. A key counts once, however often it was used, and a write looks the same as a read.",
-    of: ({ usedPerSecond }) => orUnknown(usedPerSecond, formatRate),
+    of: ({ usedPerSecond }) => orUnknown(usedPerSecond, roughRate),
   },
   {
     name: "Evicted",
     about: "Redis's own count of evictions, shared out as the probed keys that went before their time are.",
-    of: ({ evictedPerSecond }) => orUnknown(evictedPerSecond, formatRate),
+    of: ({ evictedPerSecond }) => orUnknown(evictedPerSecond, roughRate),
   },
   {
     name: "Expired",
     about:
       "Keys whose TTL was due to run out between two probes. A key counts once, so a very short TTL is undercounted.",
-    of: ({ expiredPerSecond }) => orUnknown(expiredPerSecond, formatRate),
+    of: ({ expiredPerSecond }) => orUnknown(expiredPerSecond, roughRate),
   },
 ];
 
 export function ProbedFamiliesPanel({ probes }: { probes: NonNullable<Sizing["probes"]> }) {
   const { families, withMonitor, keys, storedKeys } = probes;
+  const [showsAll, setShowsAll] = useState(false);
+  const shown = showsAll ? families : families.slice(0, FIRST_ROWS);
   const columns = withMonitor ? STORED : [...STORED, ...WATCHED];
   return (
     <Panel
@@ -76,7 +86,7 @@ export function ProbedFamiliesPanel({ probes }: { probes: NonNullable<Sizing["pr
           }
         >
           <tbody>
-            {families.map((family) => (
+            {shown.map((family) => (
               <tr key={family.prefix} className="border-t">
                 <th scope="row" title={family.prefix} className="max-w-64 truncate font-mono">
                   {family.prefix}
@@ -89,6 +99,11 @@ export function ProbedFamiliesPanel({ probes }: { probes: NonNullable<Sizing["pr
           </tbody>
         </FigureTable>
       </div>
+      {shown.length < families.length && (
+        <div className="border-t px-3 py-2">
+          <Button onClick={() => setShowsAll(true)}>Show all {families.length}</Button>
+        </div>
+      )}
     </Panel>
   );
 }
