@@ -14,6 +14,9 @@ export interface Sender {
   readonly client: Client;
   commands: number;
   reads: number;
+  /** The number of its last command that filled a miss with NX, and the hash of that key. */
+  claimedAt: number;
+  claimedKey: number;
 }
 
 /** One command's use of one of its keys. A single one of these serves for key after key. */
@@ -50,7 +53,7 @@ export class Senders {
   of(client: Client): Sender {
     let sender = this.byClient.get(client);
     if (!sender) {
-      sender = { id: ++this.lastId, client, commands: 0, reads: 0 };
+      sender = { id: ++this.lastId, client, commands: 0, reads: 0, claimedAt: -1, claimedKey: 0 };
       this.byClient.set(client, sender);
     }
     return sender;

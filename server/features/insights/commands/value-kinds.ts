@@ -21,6 +21,8 @@ const ENVELOPES = [
 ];
 const EMPTY =
   /^(?:[N0F\x89\]})\xc0]|N;|b:0;|a:0:\{\}|s:0:"";|¤{5}|\[\]|\{\}|["'_<]*(?:null|nil|none|undefined|false|empty|missing|not[ _-]?found|)["'_>]*)$/i;
+/** Such as {"user":null} or {"found":false,"items":[]}. */
+const EMPTY_OBJECT = /^\{(?:\s?"[\w-]+":\s?(?:null|false|0|""|\[\]|\{\}),?)+\}$/;
 const FLAG = /^(?:[1T\x88]|[bi]:1;|"?(?:true|yes|ok|done|seen|1)"?|1\d{9}(?:\d{3}|\.\d+)?)$/i;
 const NUMBER = /^(?:-?[\d.]+|[id]:-?[\d.]+;)$/;
 
@@ -29,7 +31,13 @@ export function kindOfValue(command: MonitorCommand, at: number): ValueKind {
   const text = command.text(at).replace(/[^ -\xff]/g, "¤");
   const value =
     ENVELOPES.reduce<string | undefined>((found, form) => found ?? form.exec(text)?.[1], undefined) ?? text;
-  return EMPTY.test(value) ? "empty" : FLAG.test(value) ? "flag" : NUMBER.test(value) ? "number" : "payload";
+  return EMPTY.test(value) || EMPTY_OBJECT.test(value)
+    ? "empty"
+    : FLAG.test(value)
+      ? "flag"
+      : NUMBER.test(value)
+        ? "number"
+        : "payload";
 }
 
 const LIBRARIES: [name: string, start: RegExp][] = [

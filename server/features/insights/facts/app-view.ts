@@ -3,8 +3,8 @@ import { USE } from "@/server/features/insights/commands/uses";
 import type { Tally } from "./tally";
 import type { UnseenMisses } from "./unseen-misses";
 
-/** With fewer reads of known fields, it is not known whether fields are rewritten. */
-const MIN_FIELD_READS = 5;
+/** With fewer hits than this, a few writes after them say nothing of a habit. */
+const MIN_HITS = 10;
 
 /** A family's reads as its app would count them, if the family is a cache. */
 export interface AppView extends NonNullable<FamilyTraffic["app"]> {
@@ -42,9 +42,9 @@ export function viewAsApp(
   const rewrittenShare = isByField
     ? mean(
         Math.max(0, counts.fieldUpdates - emptyRefills),
-        Math.max(MIN_FIELD_READS, counts.knownFieldReads - emptyRefills),
+        Math.max(MIN_HITS, counts.knownFieldReads - emptyRefills),
       )
-    : mean(Math.max(0, rewrites - emptyRefills), Math.max(MIN_FIELD_READS, valueHits - emptyRefills));
+    : mean(Math.max(0, rewrites - emptyRefills), Math.max(MIN_HITS, valueHits - emptyRefills));
 
   const rebuilds = counts.fills + unseen.suspects + unseen.blind + counts.copies + refills + fieldFills;
   const lostMs =

@@ -69,6 +69,8 @@ export interface Facts extends Pick<Report, "durationMs" | "method"> {
   families: FamilyFacts[];
   server: Growth | null;
   memory: ServerMemory | null;
+  /** Why Redis is refusing writes, if it is. */
+  refusal: Refusal | null;
   massDeletes: MassDeleteFacts[];
   visitors: VisitorFacts[];
   /** The biggest stored keys, and each family's biggest write. */

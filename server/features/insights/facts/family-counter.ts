@@ -107,7 +107,8 @@ export class FamilyCounter implements Observer {
   }
 
   onFieldWrite({ nowMs }: Access, { tally: { counts } }: SeenKey, field: Readonly<Entry>): void {
-    if (field.writtenAtMs !== LONG_AGO_MS) counts.fieldUpdates++;
+    // Requests that overlap each fill what they missed.
+    if (field.writtenAtMs !== LONG_AGO_MS && field.readAtMs > field.writtenAtMs) counts.fieldUpdates++;
     else {
       counts.fieldFills++;
       counts.fieldFillMs += Math.max(0, nowMs - field.readAtMs - 0.5);

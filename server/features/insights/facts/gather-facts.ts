@@ -11,6 +11,7 @@ import type { FamilyCounter } from "./family-counter";
 import { goneBefore } from "./gone-before";
 import { lifetimesOf } from "./lifetimes";
 import { readNames } from "./names/name-facts";
+import { refusalOf } from "./refusals";
 import { type Sight, settleReads } from "./settle-reads";
 
 /** Quieter families are summed in the overflow. */
@@ -140,6 +141,7 @@ export function gatherFacts(counter: FamilyCounter, setting: Setting): Facts {
     server,
     memory,
     families,
+    refusal: refusalOf(server, memory),
     massDeletes: massDeletesOf(counter, families, familyOf),
     visitors: visitorsOf(counter, familyOf),
     bigKeys: [

@@ -6,8 +6,8 @@ import type { KeyHash } from "./listing";
 import { NO_LINK } from "./time-chains";
 import type { Verdicts } from "./verdicts";
 
-const [TTL_SURE, LISTED, AWAITS_ECHO, ANSWERED] = [1, 2, 4, 8];
-const FLAG_BITS = 4;
+const [TTL_SURE, LISTED, ANSWERED] = [1, 2, 4];
+const FLAG_BITS = 3;
 
 export interface ExistenceCheck {
   key: KeyState;
@@ -96,14 +96,6 @@ export class KeyState extends Entry implements KeyHash {
   }
   set wasListed(isOn: boolean) {
     this.setFlag(LISTED, isOn);
-  }
-
-  /** It was filled with NX, and has not been read since. */
-  get awaitsEcho(): boolean {
-    return (this.bits & AWAITS_ECHO) !== 0;
-  }
-  set awaitsEcho(isOn: boolean) {
-    this.setFlag(AWAITS_ECHO, isOn);
   }
 
   /** The server has said whether it existed at its last unsure read. */

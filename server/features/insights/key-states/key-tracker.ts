@@ -21,7 +21,6 @@ const REMOVALS: Partial<Record<KeyEvent["event"], Cause>> = {
   evicted: "evicted",
   del: "deleted",
 };
-const MAX_ECHO_MS = 50;
 
 /** Takes each read and write to its key's state, and tells the observer what it meant. */
 export class KeyTracker {
@@ -76,7 +75,7 @@ export class KeyTracker {
           ? READ_OVERDUE
           : READ_UNSURE;
     read.isRepeat = this.recent.add(key, sender, nowMs, belief);
-    read.isEcho = isThere && key.awaitsEcho && nowMs - key.writtenAtMs <= MAX_ECHO_MS;
+    read.isEcho = isThere && sender.claimedAt === sender.commands - 1 && sender.claimedKey === key.high;
     this.observer.onRead(access, read);
 
     if (isThere && !read.isEcho) key.onHit();
@@ -91,7 +90,6 @@ export class KeyTracker {
       if (belief === READ_OVERDUE) this.keyspace.mark(key, "there");
     }
     key.readAtMs = nowMs | 0;
-    key.awaitsEcho = false;
   }
 
   /** @param isRead The command also looks the key up, as GETSET does, so its write is no sign of a miss. */
@@ -114,13 +112,16 @@ export class KeyTracker {
       if (key && isCreating && isRead) this.recent.take(key, sender, nowMs);
       else if (key && isCreating) this.explain(access, key, effect, sender, value);
       this.observer.onWrite(access, sender, effect, write);
+      if (key && effect.condition === "NX" && write.answer !== "nothing") {
+        sender.claimedAt = sender.commands;
+        sender.claimedKey = key.high;
+      }
     }
     if (!key) return;
     if (kind === "rename") this.rename(key, access);
     if (!this.keyspace.apply(key, effect, nowMs) || !(isCreating || kind === "store")) return;
     key.onWritten(this.verdicts, nowMs);
     key.value = value;
-    key.awaitsEcho = effect.condition === "NX" && write.answer !== "nothing";
   }
 
   /** In exact mode, Hotset's look-ups of absent keys cause keymiss events that must not count. */

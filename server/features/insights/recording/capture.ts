@@ -6,7 +6,7 @@ import { withinPrefix } from "@/server/engines/command-feed/within-prefix";
 import type { ByteSource } from "@/server/engines/uploads/text-stream";
 import { Pipeline } from "@/server/features/insights/pipeline";
 import { type Analysis, buildReport } from "@/server/features/insights/report/build-report";
-import type { CorrectionOf } from "@/server/features/insights/report/judge";
+import type { CorrectionOf } from "@/server/features/insights/roles/assign-roles";
 import type { MonitorCommand } from "@/server/redis/resp/monitor-command";
 
 /** Times are kept in 30 bits. A later line, as from a clock that jumped, counts as at this time. */

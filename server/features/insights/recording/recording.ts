@@ -15,7 +15,7 @@ import { MAX_FAMILIES } from "@/server/features/insights/facts/gather-facts";
 import type { MissSample } from "@/server/features/insights/facts/timeline";
 import { Pipeline } from "@/server/features/insights/pipeline";
 import { type Analysis, buildReport } from "@/server/features/insights/report/build-report";
-import type { CorrectionOf } from "@/server/features/insights/report/judge";
+import type { CorrectionOf } from "@/server/features/insights/roles/assign-roles";
 import { Probing } from "@/server/features/insights/sizing/probing";
 import type { Database } from "@/server/redis/database";
 import type { RedisNode } from "@/server/redis/node";

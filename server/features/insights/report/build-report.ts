@@ -4,7 +4,8 @@ import { sumOf } from "@/lib/sum";
 import type { Facts, Row } from "@/server/features/insights/facts/facts";
 import { gatherFacts, MAX_FAMILIES, type Setting } from "@/server/features/insights/facts/gather-facts";
 import type { Pipeline } from "@/server/features/insights/pipeline";
-import { type CorrectionOf, judge } from "./judge";
+import type { CorrectionOf } from "@/server/features/insights/roles/assign-roles";
+import { judge } from "./judge";
 
 export interface Circumstances
   extends Pick<

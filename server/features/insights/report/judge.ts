@@ -1,19 +1,16 @@
 import { type FamilyTraffic, type Report, type Role, readsOf } from "@/lib/schemas/traffic";
 import { sumOf } from "@/lib/sum";
-import type { Facts, Row } from "@/server/features/insights/facts/facts";
-import { assignRoles } from "@/server/features/insights/roles/assign-roles";
+import type { Facts } from "@/server/features/insights/facts/facts";
+import { assignRoles, type CorrectionOf } from "@/server/features/insights/roles/assign-roles";
 import { weigh } from "@/server/features/insights/rules/evidence";
 import { findAll } from "@/server/features/insights/rules/find-all";
-
-/** The role that the user has given a family, if any. */
-export type CorrectionOf = (family: Pick<Row, "prefix" | "db">) => Role | undefined;
 
 /** The parts of a report that depend on what each family is for: facts → roles → rules. */
 export function judge(
   facts: Facts,
   correctionOf: CorrectionOf,
 ): Pick<Report, "prefixes" | "findings" | "cache" | "lostMs"> {
-  const roles = assignRoles(facts.families, correctionOf);
+  const roles = assignRoles(facts, correctionOf);
   const evidence = weigh(facts, roles);
   const prefixes = facts.families
     .filter(({ counts }) => counts.reads + counts.writes > 0)

@@ -2,9 +2,9 @@ import { join } from "node:path";
 import { z } from "zod";
 import { HotsetError } from "@/lib/errors";
 import { ROLES, type Role } from "@/lib/schemas/traffic";
+import type { CorrectionOf } from "@/server/features/insights/roles/assign-roles";
 import type { Connection } from "@/server/runtime/connections/connection";
 import { type Format, VersionedFile } from "@/server/runtime/data-directory/versioned-file";
-import type { CorrectionOf } from "./judge";
 
 const MAX_CORRECTIONS = 1000;
 

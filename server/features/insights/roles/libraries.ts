@@ -54,15 +54,18 @@ const HINTS = {
   credential: /^(?:auth|tokens?|login|otp|reset|verify|verification|csrf|invites?)$/,
   lock: /^(?:locks?|mutex|redlock|lease)$/,
   check:
-    /^(?:deny|denied|(?:deny|block|black|ban|allow|white)list(?:ed)?|blocked|ban(?:ned|s)?|revoked?|revocations?|jti|jwt|suspended|muted|disabled|maintenance|cooldown|flags?|features?|killswitch|optout|unsubscribed|suppress\w*|lockout)$/,
+    /^(?:deny|denied|(?:deny|block|black|ban|allow|white)list(?:ed)?|blocked|ban(?:ned|s)?|revoked?|revocations?|jti|jwt|suspended|muted|disabled|maintenance|cooldown|flags?|features?|killswitch|optout|unsubscribed|suppress\w*|lockout|logout|logged|invalid(?:ated)?|bl)$/,
   once: /^(?:idem\w*|dedup\w*|nonces?|seen|processed|handled|once|replay|webhooks?)$/,
   job: /^(?:jobs?|tasks?|results?|queues?|progress|status)$/,
   state: /^(?:carts?|baskets?|presence|online|drafts?|overrides?|wishlists?|typing|checkout|state)$/,
   cache: /^(?:cached?|memo\w*)$/,
   request: /^(?:req|requests?|res|responses?|trace)$/,
+  /** Any word at all, besides those of a library's prefix. */
+  anything: /^(?!laravel$|database$|cache$)../,
 } as const;
+export type Hint = keyof typeof HINTS;
 
-export function hints({ row }: FamilyFacts, hint: keyof typeof HINTS): boolean {
+export function hints({ row }: FamilyFacts, hint: Hint): boolean {
   const words =
     row.prefix
       .replace(/([a-z])([A-Z])/g, "$1 $2")

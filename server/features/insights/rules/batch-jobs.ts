@@ -41,12 +41,8 @@ export function findBatchJobs(
   const caches = families.filter((family) => roleOf(family) === "cache");
   const inCaches = (some: BatchJob[]) =>
     sumOf(some, ({ visits }) => sumOf(caches, (cache) => visits.get(cache)?.visits ?? 0));
-  const otherReads =
-    sumOf(caches, ({ counts }) => counts.reads) -
-    Math.min(
-      inCaches(jobs),
-      sumOf(jobs, ({ client }) => client.reads),
-    );
+  const jobReads = sumOf(jobs, (job) => (job.client.reads * inCaches([job])) / visitsOf(job));
+  const otherReads = sumOf(caches, ({ counts }) => counts.reads) - jobReads;
   const standOut =
     otherReads >= MIN_OTHER_READS && inCaches(all) - inCaches(jobs) <= COLD_SHARE.others * otherReads;
   if (jobs.length > 0 && standOut) return jobs;

@@ -38,7 +38,6 @@ const WARMING_HIT_RATIO = 0.1;
 
 export interface Circumstances extends Facts {
   batchJobs: BatchJob[];
-  isRefusingWrites: boolean;
 }
 
 /** A number of misses, from which reasons take their part in turn. */
@@ -102,7 +101,7 @@ export function blameMisses(family: FamilyFacts, circumstances: Circumstances): 
   const scale =
     (row.misses - app.waited - blame.stampede - unfilled.left) /
     Math.max(1, row.misses - causes.neverWritten);
-  if (circumstances.isRefusingWrites) unfilled.take("writesRefused");
+  if (circumstances.refusal) unfilled.take("writesRefused");
   // Reader and writer may each make their own timestamp.
   if (counts.unaskedWrites > fills && !names.twin?.isSure)
     unfilled.take("uniqueName", unfilled.left * (names.uniquePart?.share ?? 0));
@@ -110,7 +109,7 @@ export function blameMisses(family: FamilyFacts, circumstances: Circumstances): 
   unfilled.take(counts.writes === 0 && row.hits < 0.05 * row.misses ? "neverWritten" : "absentRow");
 
   const lost = pool(scale * (causes.expired + causes.evicted + causes.deleted + causes.unknown), blame);
-  if (circumstances.isRefusingWrites) lost.take("writesRefused");
+  if (circumstances.refusal) lost.take("writesRefused");
   const inBulk = sumOf(massDeletes, ({ keys, isFlush }) =>
     isFlush && keys.has(family) ? counts.deletedKeys + causes.deleted : (keys.get(family) ?? 0),
   );

@@ -61,7 +61,7 @@ function sparesIdleKeys(evidence: Evidence, policy: string): Fault {
   const isIdle = (family: FamilyFacts) =>
     evidence.roleOf(family) === "cache" ||
     (evidence.roleOf(family) !== "queue" &&
-      family.counts.reads + family.counts.writes < family.counts.heldKeys / 100);
+      family.counts.readKeys + family.counts.writtenKeys < family.counts.heldKeys / 10);
   const spared = worst(
     evidence.families,
     (family) => family.counts.persistentBytes > 0 && isIdle(family),

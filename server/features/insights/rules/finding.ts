@@ -8,8 +8,9 @@ import type { Cache, Evidence } from "./evidence";
 
 const MAX_SUBJECTS = 5;
 const MAX_EXAMPLES = 3;
-/** Fewer misses than this prove nothing about a family. */
+/** Fewer misses than this prove nothing. One cause may be spread over several small families. */
 export const MIN_MISSES = 15;
+const MIN_FAMILY_MISSES = 5;
 /** A cause is high once it makes this share of the cache's reads miss, or nearly all of a busy family's. */
 const HIGH = { ofCache: 0.1, ofFamily: 0.8, misses: 100 };
 
@@ -43,11 +44,11 @@ export function suffering(
 ) {
   const missesOf = typeof by === "string" ? (cache: Cache) => cache.blame[by] : by;
   const caches = evidence.caches
-    .filter((cache) => missesOf(cache) >= Math.max(leastMisses, leastShare * cache.reads))
+    .filter((cache) => missesOf(cache) >= Math.max(MIN_FAMILY_MISSES, leastShare * cache.reads))
     .sort((a, b) => missesOf(b) - missesOf(a));
   const [first] = caches;
-  if (!first) return undefined;
   const misses = sumOf(caches, missesOf);
+  if (!first || misses < leastMisses) return undefined;
   // Misses count for more where they are slower to fill than the others.
   const lostMs = sumOf(caches, (cache) => missesOf(cache) * (cache.family.app.fillMs ?? 0));
   const total = (of: "lostMs" | "misses") => sumOf(evidence.caches, ({ family }) => family.app[of]);

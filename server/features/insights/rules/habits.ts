@@ -23,6 +23,7 @@ const MIN_UNREAD_KEYS = 10;
 /** Reads of one key in a row. A far longer run is a hot key in a loop, not one request. */
 const RUN = { least: 4, most: 100 };
 const MIN_RUNS = 5;
+const MIN_REPEATED_KEYS = 10;
 /** One key is worth a note from 100 reads a second, and begins to limit a server from 5,000. */
 const HOT = { share: 0.2, perSecond: 100, reads: 500, harmfulPerSecond: 5000 };
 const MIN_BARE_KEYS = 20;
@@ -82,8 +83,8 @@ export const repeatedReads: Rule = (evidence) => {
   if (found.length === 0) return null;
   const wasted = sumOf(found, ({ counts }) => counts.repeats);
   const effect = shareOf(wasted, totalOf(evidence, "reads"));
-  // Many requests for one hot key over one connection look the same, so that alone is only noted.
-  const isSure = found.some(({ counts }) => counts.readKeys > 1);
+  // Many requests for a few hot keys over one connection look the same, so that alone is only noted.
+  const isSure = found.some(({ counts }) => counts.readKeys >= MIN_REPEATED_KEYS);
   return {
     kind: "repeated-reads",
     ...rated(effect, isSure ? 0.1 : NEVER, NEVER),

@@ -48,7 +48,7 @@ const UNIQUE_PARTS: Record<UniquePart["kind"], { what: string; fix: string }> = 
 };
 
 export const uniqueKeys: Rule = (evidence) => {
-  const found = suffering(evidence, "uniqueName", 0.1);
+  const found = suffering(evidence, "uniqueName", 0.05);
   const part = found?.first.family.names.uniquePart;
   if (!found || !part) return null;
   const { db } = found.first.family.row;
@@ -149,7 +149,10 @@ export const neverWritten: Rule = (evidence) => {
       uses.get > counts.reads / 2 &&
       counts.scripted === 0,
     ({ row }) => row.misses,
-  ).filter((family) => !evidence.isRefusingWrites && !hints(family, "check") && !hints(family, "once"));
+  ).filter(
+    (family) =>
+      !evidence.refusal && !hints(family, "check") && !hints(family, "once") && !hints(family, "credential"),
+  );
   const families = found?.caches.map(({ family }) => family) ?? doubtful;
   if (families.length === 0) return null;
   const reads = sumOf(families, ({ row }) => row.causes.neverWritten);

@@ -82,10 +82,9 @@ function meantByLongTtl(family: FamilyFacts): number | null | undefined {
   const seconds = (setTtlsMs[0] ?? mostLeftMs) / 1000;
   // A stored key has lived for a while, and a TTL with jitter lies above the number that was given.
   const isJittered = (setTtlsMs.at(-1) ?? 0) - (setTtlsMs[0] ?? 0) > 2000 && seconds > 35 * DAY;
-  const [below, above] =
-    setTtlsMs.length === 0 ? [seconds > 30 * DAY ? 0.005 : 0, 0] : [2 / seconds, isJittered ? 0.05 : 0];
+  const below = setTtlsMs.length > 0 ? 2 : seconds > 30 * DAY ? 5 * HOUR : 10 * MINUTE;
   const meant = USUAL_SECONDS.find(
-    (usual) => seconds >= 1000 * usual * (1 - below) && seconds <= 1000 * usual * (1 + above) + 1,
+    (usual) => seconds >= 1000 * usual - below && seconds <= 1000 * usual * (isJittered ? 1.05 : 1) + 1,
   );
   return (
     meant ??
@@ -96,7 +95,7 @@ function meantByLongTtl(family: FamilyFacts): number | null | undefined {
 export const longTtl: Rule = (evidence) => {
   const keysOf = ({ counts }: FamilyFacts) => Math.round(Math.max(counts.heldKeys, counts.writtenKeys));
   const found = worst(
-    withRole(evidence, "cache", "session", "lock", "unknown"),
+    withRole(evidence, "cache", "session", "lock", "counter", "check", "unknown"),
     (family) => keysOf(family) >= 5 && meantByLongTtl(family) !== undefined,
     keysOf,
   );
