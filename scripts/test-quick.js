@@ -15,7 +15,7 @@ const SLOW_TESTS = [
   "server/features/demo/demo.test.ts",
   "server/features/insights/memory/memory.test.ts",
   "server/features/insights/recording/{accuracy,blind-spots,timeline}.test.ts",
-  "server/features/insights/what-if/{predict,what-if-feed}.test.ts",
+  "server/features/insights/what-if/{predict,odd-traffic,what-if-feed}.test.ts",
   "server/features/keys/edit/key-detail.test.ts",
   "server/features/keys/import-export/overwrite.test.ts",
   "server/features/laravel/laravel.test.ts",

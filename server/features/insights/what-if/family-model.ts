@@ -106,3 +106,15 @@ export function observedGone({ hitRatio, unfilled, missesPerFill }: FamilyModel)
   const missed = Math.max(0, 1 - hitRatio / (1 - unfilled));
   return missed / (missesPerFill - missed * (missesPerFill - 1));
 }
+
+/**
+ * Under steady traffic, the stored keys are the fills of one TTL. This is the logarithm of how far they are from that,
+ * or 0 where deletes or renewals keep it from being told.
+ */
+export function unsteadiness({ uses, heldKeys, ttlSeconds, seconds }: FamilyModel): number {
+  const { counts, first, later } = uses;
+  const others = first.deletes + first.renewals + later.deletes + later.renewals + counts.renewedHits;
+  if (heldKeys === null || ttlSeconds < seconds || others > 0.1 * counts.fills) return 0;
+  const apart = Math.abs(Math.log(((heldKeys + 1) * seconds) / (counts.fills * ttlSeconds + seconds)));
+  return Math.min(1, Math.max(0, apart - 2 / Math.sqrt(counts.fills)));
+}

@@ -1,7 +1,7 @@
 import { seededRandom } from "@/lib/random";
 import { sum } from "@/lib/sum";
 import { drawShapes } from "./draw-shapes";
-import { type FamilyModel, observedGone } from "./family-model";
+import { type FamilyModel, observedGone, unsteadiness } from "./family-model";
 import { KEPT_POWERS, keptPowerOf, pastTrafficOf, RATES, type Shape, sharesOf } from "./popularity";
 import { BY_LAST_USE, decayed, type Order, presence } from "./presence";
 import { binEndSeconds, FIRST_USE, MAX_COUNTED_USES } from "./uses";
@@ -140,6 +140,8 @@ export function fitFamily(family: FamilyModel, evictedBy: Order | null): FittedF
   const reads = Math.min(family.reads, uses.counts.sampled);
   const misses = reads * observedGone(family);
   const shares = new Float64Array(RATES.length);
+  // After other traffic than the recorded, the hit ratio says less about the popularity.
+  const drift = isCutShort ? 0 : unsteadiness(family) / 2;
   let steadyFit = 0;
 
   function fitOf(shape: Shape): number {
@@ -147,7 +149,7 @@ export function fitFamily(family: FamilyModel, evictedBy: Order | null): FittedF
     const past = pastTrafficOf(shape);
     let fit = 0;
     for (const { count, byRate, slack } of gaps) fit += agreement(count, dot(shares, byRate), slack);
-    for (const { count, byRate, slack } of idle) fit += agreement(count, past * dot(shares, byRate), slack);
+    for (const { count, byRate, slack } of idle) fit += agreement(count, past * dot(shares, byRate), slack + 2 * drift);
     const place = isCutShort ? keptPowerOf(shape) * STEPS_PER_POWER : 0;
     const below = tables[Math.floor(place)];
     const above = tables[Math.ceil(place)];
@@ -156,11 +158,11 @@ export function fitFamily(family: FamilyModel, evictedBy: Order | null): FittedF
     const gone = (1 - part) * dot(shares, below.gone) + part * dot(shares, above.gone);
     const held = (1 - part) * dot(shares, below.held) + part * dot(shares, above.held);
     const usedFills = (1 - part) * dot(shares, below.usedFills) + part * dot(shares, above.usedFills);
-    steadyFit = agreement(sampledShare * uses.counts.usedFills, usedFills, SLACK.heldKeys);
+    steadyFit = agreement(sampledShare * uses.counts.usedFills, usedFills, SLACK.heldKeys + 4 * drift);
     for (const { count, byRate, slack } of keys) steadyFit += agreement(count, dot(shares, byRate), slack);
     fit += Math.max(BURSTY_FIT, steadyFit);
-    fit += agreement(misses, (reads * gone) / (dot(shares, readShares) || 1), SLACK.misses);
-    return heldKeys === null ? fit : fit + agreement(heldKeys, past * held, SLACK.heldKeys);
+    fit += agreement(misses, (reads * gone) / (dot(shares, readShares) || 1), SLACK.misses + drift);
+    return heldKeys === null ? fit : fit + agreement(heldKeys, past * held, SLACK.heldKeys + drift);
   }
 
   const shapes = drawShapes(fitOf, seededRandom(1));

@@ -43,6 +43,13 @@ describe("another TTL", () => {
     expect(family?.points.at(-1)?.isAtLimit).toBe(setup.limitKeys !== undefined);
   });
 
+  it("does not take the misses after a lull for one-off keys", () => {
+    const app = warm({ traffic: SKEWED, ttlSeconds: 100 });
+    app.nowSeconds += 30;
+    const [family = null] = recordSimulated(app).families;
+    expectNear(predictTtl(family, 600_000)?.hitRatio, warm({ traffic: SKEWED, ttlSeconds: 600 }).run(600), 0.25);
+  });
+
   it("holds for a sample of the keys", () => {
     const whatIf = recordSimulated(warm({ traffic: SKEWED, ttlSeconds: 10 }), { maxTimedKeys: 2000 });
     expect(whatIf.sampleRate).toBeLessThan(0.5);
