@@ -109,6 +109,7 @@ export class Recording implements Work<Report> {
   extend(seconds: number): number | undefined {
     if (!this.feed || !this.isListening) return undefined;
     this.options.seconds = Math.max(this.options.seconds, seconds);
+    if (this.whatIf) this.whatIf.plannedSeconds = this.options.seconds;
     this.latest = undefined;
     return this.options.seconds;
   }
@@ -182,10 +183,11 @@ export class Recording implements Work<Report> {
 
   /** A prediction that fails costs only itself. */
   private async predict(signal: AbortSignal): Promise<void> {
+    const isEarly = this.isListening;
     if (!this.feed) return;
-    this.whatIf = undefined;
+    let whatIf: WhatIf | undefined;
     try {
-      this.whatIf = await this.pipeline.whatIf.predict(
+      whatIf = await this.pipeline.whatIf.predict(
         this.analyse().report,
         this.pipeline.counter.families.list(MAX_FAMILIES),
         (this.after ?? this.before)?.memory ?? null,
@@ -195,6 +197,8 @@ export class Recording implements Work<Report> {
       if (!signal.aborted)
         this.notes.add(`Other TTLs and policies were not predicted. ${toProblem(error).message}`);
     }
+    if (isEarly && !this.isListening) return;
+    this.whatIf = whatIf && isEarly ? { ...whatIf, plannedSeconds: this.options.seconds } : whatIf;
   }
 
   private async prepare(): Promise<void> {
@@ -240,7 +244,7 @@ export class Recording implements Work<Report> {
           : "some reads may be unknown. The Exact method does not need the list of keys";
         notes.add(`Not every key could be listed, so ${cost}.`);
       }
-      await pipeline.whatIf.begin(this.nodes, !cannotMeasure);
+      await pipeline.whatIf.begin(this.nodes, !cannotMeasure, pipeline.sizing.probing?.idleKeys ?? []);
       pipeline.sizing.begin((await Counters.read(this.nodes))?.memory ?? null);
     }
     this.pipeline.startMs = live.clockMs();
@@ -347,9 +351,7 @@ export class Recording implements Work<Report> {
       correctionOf: this.correctionOf,
       server: before && after?.since(before),
       missSamples: this.missSamples,
-      ...(whatIf && {
-        whatIf: this.isListening ? { ...whatIf, plannedSeconds: this.options.seconds } : whatIf,
-      }),
+      ...(whatIf && { whatIf }),
       memory: (after ?? before)?.memory,
       biggest: this.storedKeys.biggest,
     });

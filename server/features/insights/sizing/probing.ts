@@ -7,7 +7,7 @@ import { ignoresReads, type Policy, parsePolicy } from "@/lib/lru/policy";
 import { fatesOf, longestRoundMs } from "@/lib/lru/probe-round";
 import { ProbedCurve } from "@/lib/lru/probed-curve";
 import type { ServerMemory } from "@/lib/lru/redis-memory";
-import { SeededStack } from "@/lib/lru/seeded-stack";
+import { type NamedProbe, SeededStack } from "@/lib/lru/seeded-stack";
 import type { Observed } from "@/lib/lru/server-curve";
 import { MAX_PROBED_KEYS, PROBED_KEYS, type Sizing } from "@/lib/schemas/sizing";
 import { sum, sumOf } from "@/lib/sum";
@@ -81,6 +81,11 @@ export class Probing {
     if (ignoresReads(policy.name))
       probing.problem = `Under ${policy.name}, a key's idle time counts from its last write, so it does not show which keys are read.`;
     return probing;
+  }
+
+  /** The probed keys, where their clocks are the times since their last use. `takeSeeds` lets go of them. */
+  get idleKeys(): NamedProbe[] {
+    return this.problem || this.policy.by === "frequency" ? [] : (this.sample?.keys ?? []);
   }
 
   /** For a recording with MONITOR, which has no further use for the sample. */

@@ -149,7 +149,8 @@ export function fitFamily(family: FamilyModel, evictedBy: Order | null): FittedF
     const past = pastTrafficOf(shape);
     let fit = 0;
     for (const { count, byRate, slack } of gaps) fit += agreement(count, dot(shares, byRate), slack);
-    for (const { count, byRate, slack } of idle) fit += agreement(count, past * dot(shares, byRate), slack + 2 * drift);
+    for (const { count, byRate, slack } of idle)
+      fit += agreement(count, past * dot(shares, byRate), slack + 2 * drift);
     const place = isCutShort ? keptPowerOf(shape) * STEPS_PER_POWER : 0;
     const below = tables[Math.floor(place)];
     const above = tables[Math.ceil(place)];

@@ -38,15 +38,29 @@ function oddFamily(seed: number): NamedEvidence {
   };
 }
 
-it.each(Array.from({ length: 12 }, (_, seed) => seed))("gives ordered, finite ranges for odd traffic %i", (seed) => {
-  const random = seededRandom(-seed);
-  const policy = pick(random, ["allkeys-lru", "volatile-lfu", "allkeys-random", "volatile-ttl", "noeviction", "allkeys-lrm"]);
-  const sizes = { limitBytes: pick(random, [null, 1e6, 1e12]), usedBytes: 2e6, fixedBytes: 1e6 };
-  const memory = { ...sizes, primaries: 1, keys: null, policy, isFull: true, pushedOut: 1 };
-  const evidence = { memory, evicted: pick(random, [null, 0, 9, 9]), settings: null, sampleRate: 1 };
-  const { families, policies } = whatIfSchema.parse(predict({ ...evidence, families: [oddFamily(seed), oddFamily(seed + 1000)] }));
-  const points = families.flatMap((family) => family.points);
-  const ratios = [...points, ...(policies?.choices ?? [])].map(({ hitRatio }) => hitRatio);
-  const ranges = [...ratios, ...points.map(({ bytes }) => bytes)];
-  expect(ranges.filter(({ low, likely, high }) => !(low >= 0 && low <= likely && likely <= high))).toEqual([]);
-});
+it.each(Array.from({ length: 12 }, (_, seed) => seed))(
+  "gives ordered, finite ranges for odd traffic %i",
+  (seed) => {
+    const random = seededRandom(-seed);
+    const policy = pick(random, [
+      "allkeys-lru",
+      "volatile-lfu",
+      "allkeys-random",
+      "volatile-ttl",
+      "noeviction",
+      "allkeys-lrm",
+    ]);
+    const sizes = { limitBytes: pick(random, [null, 1e6, 1e12]), usedBytes: 2e6, fixedBytes: 1e6 };
+    const memory = { ...sizes, primaries: 1, keys: null, policy, isFull: true, pushedOut: 1 };
+    const evidence = { memory, evicted: pick(random, [null, 0, 9, 9]), settings: null, sampleRate: 1 };
+    const { families, policies } = whatIfSchema.parse(
+      predict({ ...evidence, families: [oddFamily(seed), oddFamily(seed + 1000)] }),
+    );
+    const points = families.flatMap((family) => family.points);
+    const ratios = [...points, ...(policies?.choices ?? [])].map(({ hitRatio }) => hitRatio);
+    const ranges = [...ratios, ...points.map(({ bytes }) => bytes)];
+    expect(ranges.filter(({ low, likely, high }) => !(low >= 0 && low <= likely && likely <= high))).toEqual(
+      [],
+    );
+  },
+);

@@ -47,7 +47,11 @@ describe("another TTL", () => {
     const app = warm({ traffic: SKEWED, ttlSeconds: 100 });
     app.nowSeconds += 30;
     const [family = null] = recordSimulated(app).families;
-    expectNear(predictTtl(family, 600_000)?.hitRatio, warm({ traffic: SKEWED, ttlSeconds: 600 }).run(600), 0.25);
+    expectNear(
+      predictTtl(family, 600_000)?.hitRatio,
+      warm({ traffic: SKEWED, ttlSeconds: 600 }).run(600),
+      0.25,
+    );
   });
 
   it("holds for a sample of the keys", () => {

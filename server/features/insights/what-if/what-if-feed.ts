@@ -1,4 +1,5 @@
 import type { ServerMemory } from "@/lib/lru/redis-memory";
+import type { NamedProbe } from "@/lib/lru/seeded-stack";
 import { MIN_READS, type Report, readsOf } from "@/lib/schemas/traffic";
 import type { WhatIf } from "@/lib/schemas/what-if";
 import { sumOf } from "@/lib/sum";
@@ -15,6 +16,8 @@ import { UseTimer } from "./use-timer";
 
 /** With more of its reads unknown than this, a family has no hit ratio to start from. */
 const MAX_UNKNOWN_SHARE = 0.2;
+/** More would not tell more, and each has to be sorted into its family. */
+const MAX_IDLE_KEYS = 20_000;
 const MAX_HEAP_MB = 64;
 
 /** Null where the server does not tell. */
@@ -36,11 +39,16 @@ export class WhatIfFeed {
   constructor(private readonly families: Families) {}
 
   /** Nothing is timed before this. `isMeasured` says whether the stored keys were examined. */
-  async begin(nodes: RedisNode[], isMeasured: boolean): Promise<void> {
+  async begin(nodes: RedisNode[], isMeasured: boolean, idleKeys: NamedProbe[]): Promise<void> {
     const primary = nodes.find(({ role }) => role === "primary");
     this.settings = primary ? await readEvictionSettings(primary) : null;
     this.isMeasured = isMeasured;
     this.timer = new UseTimer((name) => this.families.tallyOf(name).id);
+    const step = Math.ceil(idleKeys.length / MAX_IDLE_KEYS);
+    for (const { db, name, clock } of idleKeys.filter((_, at) => at % step === 0)) {
+      const tally = this.families.tallyOf({ db, data: Buffer.from(name), start: 0, end: name.length });
+      this.timer.idle(tally.id, 1000 * clock);
+    }
   }
 
   read(name: KeyName, key: KeyState | undefined, nowMs: number): void {
@@ -51,11 +59,6 @@ export class WhatIfFeed {
   write(name: KeyName, key: KeyState | undefined, effect: Effect, nowMs: number): void {
     const isRefused = effect.kind === "set" && effect.condition === "NX" && key?.presence === "there";
     if (!isRefused) this.timer?.write(name, key?.tally.id, effect, nowMs);
-  }
-
-  /** Takes one of a random sample of the stored keys. */
-  idle(name: KeyName, idleMs: number): void {
-    this.timer?.idle(this.families.tallyOf(name).id, idleMs);
   }
 
   /** Undefined where the report has no cache reads to speak of. */

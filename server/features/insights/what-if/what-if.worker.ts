@@ -1,5 +1,6 @@
-import type { WhatIf } from "@/lib/schemas/what-if";
+import { type WhatIf, whatIfSchema } from "@/lib/schemas/what-if";
 import { serveWorker } from "@/server/runtime/jobs/worker";
 import { type Evidence, predict } from "./predict";
 
-await serveWorker<Evidence, WhatIf>(predict);
+// A figure that is not finite would make the saved report unreadable.
+await serveWorker<Evidence, WhatIf>((evidence) => whatIfSchema.parse(predict(evidence)));
