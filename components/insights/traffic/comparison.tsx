@@ -194,8 +194,9 @@ export function Comparison({ report, otherId, choices, onChoose }: ComparisonPro
               ))}
             </Select>
             <ArrowRight className="text-muted" />
-            <span className="text-muted">After</span>
-            <span className="wrap-anywhere font-medium tabular-nums">{reportLabel(report)}</span>
+            <span className="wrap-anywhere font-medium tabular-nums">
+              <span className="mr-1 font-normal text-muted">After</span> {reportLabel(report)}
+            </span>
             {(other.partial || report.partial) && <Badge tone="warn">Includes a partial report</Badge>}
           </div>
           <Changes before={other} after={report} />

@@ -121,7 +121,7 @@ export const OTHER_COLUMNS: Column<FamilyTraffic>[] = [
   {
     id: "role",
     header: "Role",
-    width: "minmax(100px,1.4fr)",
+    width: "minmax(100px,1.8fr)",
     cell: (row) => <span className="truncate">{roleLabel(row)}</span>,
   },
   {

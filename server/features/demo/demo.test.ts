@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
 import { faultSchema } from "@/lib/schemas/demo";
 import { TARGET_HIT_RATIO } from "@/lib/schemas/metrics";
+import type { Report } from "@/lib/schemas/traffic";
 import { startApp } from "@/server/testing/fixtures";
 import { redisBinary } from "@/server/testing/redis";
 import { startDemo } from "./demo";
@@ -32,7 +33,26 @@ test("the shop starts under the target, and its switches bring it over", async (
     return hits / reads;
   }
 
+  const { job } = await app.call<{ job: string }>("traffic.record", { seconds: 60 });
   expect(await nextRatio()).toBeLessThan(TARGET_HIT_RATIO);
+
+  // Insights names the misspelling, and leaves the queue and the deny list alone.
+  const live = async () => (await app.call<{ result: Report | null }>("jobs.get", { id: job })).result;
+  const missesOf = async (prefix: string) =>
+    (await live())?.prefixes.find((row) => row.prefix === prefix)?.misses ?? 0;
+  await expect.poll(() => missesOf("revoked:*"), { timeout: 45_000 }).toBeGreaterThan(30);
+  await app.call("jobs.stop", { id: job });
+  const { result: report } = await app.jobEnd<Report>(job);
+  const isHealthy = (name: unknown) => /^(jobs|revoked):/.test(String(name));
+  const roles = report?.prefixes.filter(({ prefix }) => isHealthy(prefix)).map(({ role }) => role?.name);
+  expect(roles).toEqual(expect.arrayContaining(["queue", "check"]));
+  expect(roles).not.toContain("cache");
+  expect(report?.findings.map(({ kind }) => kind)).toContain("name-mismatch");
+  const blamed = report?.findings.flatMap(({ subjects }) =>
+    subjects.map(({ about }) => ("key" in about ? about.key : about.prefix)),
+  );
+  expect(blamed?.filter(isHealthy)).toEqual([]);
+
   expect(await app.call("demo.fix", { faults: faultSchema.options })).toEqual(
     faultSchema.options.map((fault) => ({ fault, fixed: true })),
   );

@@ -70,10 +70,16 @@ test("gives the latest analysis by prefix, escaped and bounded", async () => {
   if (!report || !row) throw new Error("The report has a prefix.");
   const { registry, reports } = api.services;
   const connection = registry.get(api.connection ?? "");
+  // A scrape needs no facts.
+  const save = (changes: Partial<Report>) =>
+    reports.save(connection, {
+      report: { ...report, id: crypto.randomUUID(), ...changes },
+      facts: {} as never,
+    });
   const prefixes = Array.from({ length: 200 }, (_, at) => ({ ...row, prefix: `a\\b\n${at}` }));
-  await reports.save(connection, { ...report, id: crypto.randomUUID(), prefixes });
+  await save({ prefixes });
   // An uploaded capture may be of any server.
-  await reports.save(connection, { ...report, id: crypto.randomUUID(), method: "capture" });
+  await save({ method: "capture" });
   const { series, sum } = await scrape(api);
   expect(series("prefix_misses")).toHaveLength(MAX_FAMILIES + 1);
   expect(series("prefix_misses")[0]?.labels).toContain(String.raw`prefix="a\\b\n0"`);
@@ -84,7 +90,7 @@ test("gives the latest analysis by prefix, escaped and bounded", async () => {
     { ...row, db: 0, app },
     { ...row, db: 1, app: undefined },
   ];
-  await reports.save(connection, { ...report, id: crypto.randomUUID(), prefixes: twins });
+  await save({ prefixes: twins });
   const apart = await scrape(api);
   expect(apart.series("prefix_misses").map(({ value }) => value)).toEqual([5, 5]);
   expect(apart.series("prefix_cache_misses")).toMatchObject([
