@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { bytesSchema } from "./bytes";
 import { sizingSchema } from "./sizing";
-import { whatIfSchema } from "./what-if";
+import { rangeSchema, whatIfSchema } from "./what-if";
 
 export const DEFAULT_RECORD_SECONDS = 30;
 export const MAX_RECORD_SECONDS = 600;
@@ -80,6 +80,17 @@ const culpritSchema = z.object({
   detail: z.string(),
 });
 
+/** What a finding's fix would gain. A figure is null where the fix gains none of it, or where that is unknown. */
+const gainSchema = z.object({
+  /** As shares of the cache's reads. Without MONITOR, of the server's. */
+  hitRatio: rangeSchema.nullable(),
+  rebuildsPerSecond: rangeSchema.nullable(),
+  readsPerSecond: rangeSchema.nullable(),
+  bytes: rangeSchema.nullable(),
+  /** How the figures are known, or why there are none. */
+  basis: z.string(),
+});
+
 /*
  * Reports of the first release lack the optional fields below.
  */
@@ -88,7 +99,7 @@ const culpritSchema = z.object({
 const findingSchema = z.object({
   kind: z.enum(FINDING_KINDS),
   severity: z.enum(SEVERITIES),
-  /** The share of reads, writes or memory that it touches. Ranks findings of one severity. */
+  /** The share of reads, writes or memory that it touches. */
   effect: z.number(),
   title: z.string(),
   evidence: z.string(),
@@ -99,6 +110,7 @@ const findingSchema = z.object({
   more: count,
   examples: z.array(exampleSchema).optional(),
   clients: z.array(culpritSchema).optional(),
+  gain: gainSchema.optional(),
 });
 
 const prefixSchema = z.object({
@@ -179,7 +191,7 @@ export const reportSchema = z.object({
   stepMs: z.number(),
   /** Most time lost first. They add up to the totals. */
   prefixes: z.array(prefixSchema),
-  /** Greatest effect first. */
+  /** By severity, then causes before their symptoms, then by gain. */
   findings: z.array(findingSchema),
   sizing: sizingSchema.nullable(),
   /** What other TTLs and policies would give. It needs a live recording with MONITOR. */
@@ -191,6 +203,7 @@ export const reportSchema = z.object({
 export type Report = z.infer<typeof reportSchema>;
 export type Finding = z.infer<typeof findingSchema>;
 export type Subject = Finding["subjects"][number];
+export type Gain = z.infer<typeof gainSchema>;
 export type Example = z.infer<typeof exampleSchema>;
 export type Culprit = z.infer<typeof culpritSchema>;
 export type FamilyTraffic = z.infer<typeof prefixSchema>;

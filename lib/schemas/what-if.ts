@@ -1,6 +1,6 @@
 import { z } from "zod";
 
-const rangeSchema = z.object({ low: z.number(), likely: z.number(), high: z.number() });
+export const rangeSchema = z.object({ low: z.number(), likely: z.number(), high: z.number() });
 
 const ttlPointSchema = z.object({
   /** Null is no TTL. */

@@ -1,12 +1,12 @@
 import { describe, expect, test } from "vitest";
 import { type Report, readsOf } from "@/lib/schemas/traffic";
-import { HEALTHY_APPS, justStarted, neighbours, SICK_APPS } from "./fixtures/generated-apps";
+import { HEALTHY_APPS, justStarted, neighbours, neverAgain, SICK_APPS } from "./fixtures/generated-apps";
 import { Simulation } from "./fixtures/simulation";
 
 type App = (typeof HEALTHY_APPS)[number][1];
 
 function run(app: App, rate: number, isShared: boolean, warmUpMs = 60_000) {
-  const world = new Simulation(Number(process.env.HOTSET_SEED ?? rate), warmUpMs);
+  const world = new Simulation(rate, warmUpMs);
   app(world, rate);
   if (isShared) neighbours(world, rate);
   return { ...world.report(), truth: world.truth };
@@ -26,6 +26,10 @@ describe.each([
     const report = run(app, rate, isShared);
     expect(alarmsOf(report)[0]).toBe(cause);
     expect(report.findings[0]?.examples?.length).toBeGreaterThan(0);
+    const { hitRatio, bytes } = report.findings[0]?.gain ?? {};
+    const { low = 1, likely = 0, high = 0 } = hitRatio ?? bytes ?? {};
+    expect([low, likely, high]).toEqual([low, likely, high].sort((a, b) => a - b));
+    expect(high).toBeGreaterThan(0);
   });
 
   test.each(HEALTHY_APPS)("nothing is raised for %s", (_, app) => {
@@ -113,6 +117,38 @@ test("keys that were gone before the recording are put down to eviction, to thei
   );
   expect(goneBefore(sick("3,600 as milliseconds"))?.expired).toBeGreaterThan(0.85);
   expect(goneBefore(sick("milliseconds in the key"))?.neverStored).toBe(1);
+});
+
+test.each([
+  ["milliseconds in the key", "a warm cache"],
+  ["the writer has a prefix", "a warm cache"],
+  ["null is rebuilt", "a warm cache"],
+  ["absent rows are not stored", "a warm cache"],
+  ["a timestamp in a hash's field", "a hash as a cache"],
+])("the gain that is predicted for %s holds what the fixed app gains", (what, fixed) => {
+  const ratioOf = ({ truth }: ReturnType<typeof run>) => truth.hits / (truth.hits + truth.misses);
+  const before = sick(what);
+  const gained =
+    ratioOf(run(HEALTHY_APPS.find(([name]) => name === fixed)?.[1] ?? justStarted, 50, true)) -
+    ratioOf(before);
+  const { low = 1, high = 0 } = before.findings[0]?.gain?.hitRatio ?? {};
+  expect(gained).toBeGreaterThanOrEqual(low);
+  expect(gained).toBeLessThanOrEqual(high + 0.01);
+  expect(high - low).toBeLessThan(0.35);
+});
+
+test("a cause comes before the low ratio that it explains, and misses without a cause are said to have none", () => {
+  expect(sick("the writer is gone").findings.map(({ kind, severity }) => `${kind} ${severity}`)).toEqual([
+    "never-written high",
+    "low-hit-ratio low",
+  ]);
+  const { findings, cache } = run(neverAgain, 50, true);
+  expect(findings[0]).toMatchObject({
+    kind: "low-hit-ratio",
+    severity: "high",
+    fix: expect.stringContaining("can name no cause"),
+  });
+  expect(cache?.unexplained).toBe(cache?.misses);
 });
 
 test("beside a queue, no fix advises a policy that could evict its jobs", () => {

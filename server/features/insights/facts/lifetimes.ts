@@ -10,6 +10,8 @@ export interface Lifetimes extends Pick<FamilyTraffic, "ttlMs" | "isPersistent">
   setTtlsMs: number[];
   /** The most time left on a stored key; 0 where none has a TTL. */
   mostLeftMs: number;
+  /** The time left on stored keys, at each twentieth of them. */
+  timesLeftMs: number[];
   /** Stored keys whose time ran out during the recording. */
   dueKeys: number;
   /** The most stored keys that expire within WAVE_MS: their share of those with a TTL, when, and how far apart. */
@@ -44,6 +46,10 @@ export function lifetimesOf({ ttlsMs, expiriesMs, counts }: Tally, durationMs: n
     isPersistent: isPersistent && ttlMs === null,
     setTtlsMs: sorted.filter((ms) => ms !== NO_TTL),
     mostLeftMs: times.at(-1) ?? 0,
+    timesLeftMs: Array.from(
+      { length: times.length && 20 },
+      (_, at) => times[Math.floor(((at + 0.5) * times.length) / 20)] ?? 0,
+    ),
     dueKeys: (withTtl * (times.findLastIndex((ms) => ms <= durationMs) + 1)) / Math.max(1, times.length),
     wave: waveOf(times),
   };

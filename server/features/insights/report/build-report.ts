@@ -62,10 +62,13 @@ export function buildReport(pipeline: Pipeline, circumstances: Circumstances): A
     prefix,
     biggest,
   });
-  const judged = judge(facts, correctionOf);
   const total = (of: "hits" | "misses" | "unknown" | "writes") => sumOf(facts.families, ({ row }) => row[of]);
   const reads = { hits: total("hits"), misses: total("misses"), unknown: total("unknown") };
   const { hits, misses } = server ?? reads;
+  const sizing = pipeline.sizing.result(
+    memory && outsideCommands === 0 ? { hits, misses, server: memory } : undefined,
+  );
+  const judged = judge(facts, correctionOf, { sizing, whatIf: header.whatIf });
   const report = {
     ...header,
     durationMs,
@@ -77,9 +80,7 @@ export function buildReport(pipeline: Pipeline, circumstances: Circumstances): A
     ...(outsideCommands > 0 && { outsideCommands }),
     stepMs: counter.families.stepMs,
     ...judged,
-    sizing: pipeline.sizing.result(
-      memory && outsideCommands === 0 ? { hits, misses, server: memory } : undefined,
-    ),
+    sizing,
     notes: [...header.notes, ...limitsOf(pipeline, judged.prefixes)],
   };
   return { report, facts };

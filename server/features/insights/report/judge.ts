@@ -2,16 +2,17 @@ import { type FamilyTraffic, type Report, type Role, readsOf } from "@/lib/schem
 import { sumOf } from "@/lib/sum";
 import type { Facts } from "@/server/features/insights/facts/facts";
 import { assignRoles, type CorrectionOf } from "@/server/features/insights/roles/assign-roles";
-import { weigh } from "@/server/features/insights/rules/evidence";
+import { type Predictions, weigh } from "@/server/features/insights/rules/evidence";
 import { findAll } from "@/server/features/insights/rules/find-all";
 
 /** The parts of a report that depend on what each family is for: facts → roles → rules. */
 export function judge(
   facts: Facts,
   correctionOf: CorrectionOf,
+  predictions: Predictions,
 ): Pick<Report, "prefixes" | "findings" | "cache" | "lostMs"> {
   const roles = assignRoles(facts, correctionOf);
-  const evidence = weigh(facts, roles);
+  const evidence = weigh(facts, roles, predictions);
   const prefixes = facts.families
     .filter(({ counts }) => counts.reads + counts.writes > 0)
     .map((family): FamilyTraffic => {

@@ -95,7 +95,7 @@ export class Reports {
     const correctionOf = await this.corrections.set(connection, prefix, db, role);
     const facts = this.facts.get(id);
     const prefixes = before.prefixes.map((other) => (other === row ? withRole(row, role) : other));
-    const report = { ...before, ...(facts ? judge(facts, correctionOf) : { prefixes }) };
+    const report = { ...before, ...(facts ? judge(facts, correctionOf, before) : { prefixes }) };
     const unsaved = this.unsaved.get(connection)?.map((other) => (other.id === id ? report : other));
     if (unsaved) this.unsaved.set(connection, unsaved);
     await (await this.fileOf(connection, id))?.overwrite(report);

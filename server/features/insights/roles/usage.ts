@@ -37,7 +37,7 @@ export function usageOf(family: FamilyFacts, all: FamilyFacts[], isRefusingWrite
     isRefusingWrites,
     fills,
     isFilled: fills >= Math.min(MIN_FILLS, Math.max(1, app.misses)),
-    isMostlyFilled: fills + counts.copies >= app.misses / 2,
+    isMostlyFilled: fills > 0 && fills + counts.copies >= app.misses / 2,
     /** Writes that filled no miss. */
     updates: counts.writes - fills - counts.copies,
     isRewritten: app.rewrittenShare >= REWRITTEN_SHARE,

@@ -1,5 +1,4 @@
 import { formatCount, formatPercent, formatSize, plural } from "@/lib/format";
-import type { Finding } from "@/lib/schemas/traffic";
 import { sumOf } from "@/lib/sum";
 import type { FamilyFacts } from "@/server/features/insights/facts/facts";
 import { advise } from "./advice";
@@ -11,11 +10,13 @@ import {
   isEvicting,
   lastingFamilies,
   safePolicy,
+  savedBy,
 } from "./eviction";
 import type { Evidence } from "./evidence";
 import {
   examplesOf,
   heldBytesOf,
+  type Judgement,
   listCaches,
   listFamilies,
   MIN_MISSES,
@@ -25,9 +26,10 @@ import {
   withRole,
   worst,
 } from "./finding";
+import { mayMemoryHelp, prevents } from "./gains";
 import { describePersistent } from "./ttls";
 
-type Fault = Omit<Finding, "kind"> | undefined;
+type Fault = Omit<Judgement, "kind"> | undefined;
 
 function evictsBlindly(evidence: Evidence, policy: string): Fault {
   const found = evictedFrom(evidence, EVICTED_SHARE.harmful);
@@ -46,10 +48,10 @@ function evictsBlindly(evidence: Evidence, policy: string): Fault {
         : keepsOldKeys && "keeps keys that were popular once, and drops the new ones";
   return how
     ? {
-        ...found.rating,
+        ...found.cured(savedBy(evidence, found, safePolicy(evidence, "lru"))),
         title: "The eviction policy drops keys that are in use",
         evidence: `The policy is ${policy}, which ${how}. ${evictions(evidence)}, and about ${plural(found.misses, "read")} then missed.`,
-        fix: `Set \`${safePolicy(evidence, "lru")}\`, which drops the keys that have gone unused longest.`,
+        fix: `Set \`maxmemory-policy ${safePolicy(evidence, "lru")}\`, which drops the keys that have gone unused longest.`,
         ...listCaches(found.caches, describeEvicted),
         examples: examplesOf(found.first.family),
       }
@@ -72,12 +74,12 @@ function sparesIdleKeys(evidence: Evidence, policy: string): Fault {
   if (!found || !spared[0] || !policy.startsWith("volatile-") || share < 0.4) return undefined;
   const areCaches = spared.every((family) => evidence.roleOf(family) === "cache");
   return {
-    ...found.rating,
+    ...found.cured(savedBy(evidence, found)),
     title: "The eviction policy drops hot keys, and spares those without a TTL",
     evidence: `The policy is ${policy}, which evicts only keys with a TTL. Keys without one hold ${formatSize(bytes)}, or ${formatPercent(share, 0)} of the keys' memory. ${evictions(evidence)}, and about ${plural(found.misses, "read")} then missed.`,
     fix: areCaches
       ? `These keys are a cache, so let them be evicted too. ${advise("setTtl", evidence.libraryOf(spared[0]))}${lastingFamilies(evidence).length > 0 ? "" : " Or set `maxmemory-policy allkeys-lru`."}`
-      : "Hardly any of these keys was used during the recording. If they are left over from a cache, delete them. If they must stay, move them to another Redis, or raise `maxmemory`.",
+      : `Hardly any of these keys was used during the recording. If they are left over from a cache, delete them. If they must stay, move them to another Redis${mayMemoryHelp(evidence) ? ", or raise `maxmemory`" : ""}.`,
     ...listFamilies(spared, describePersistent),
     examples: storedExamplesOf(spared[0]),
   };
@@ -100,6 +102,7 @@ function risksJobs(evidence: Evidence, policy: string): Fault {
   const what = hasQueue ? "jobs" : "sessions";
   return {
     severity: !isEvicting(evidence) ? "low" : lost >= MIN_MISSES && hasQueue ? "high" : "medium",
+    gain: prevents(`the loss of ${what}`),
     effect: lost >= MIN_MISSES && hasQueue ? 1 : 0,
     title: lost >= MIN_MISSES ? `Redis evicts ${what}` : `The eviction policy can drop ${what}`,
     evidence: `The policy is ${policy}, which does not spare ${what}. ${isEvicting(evidence) ? evictions(evidence) : "Nothing was evicted during the recording"}${lost > 0 ? `, and ${formatCount(lost)} reads of these families found a key gone` : ""}.`,

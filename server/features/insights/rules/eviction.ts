@@ -18,6 +18,7 @@ import {
   withRole,
   worst,
 } from "./finding";
+import { between, gainOf, mayMemoryHelp, savedByPolicy, savedByTwiceTheMemory } from "./gains";
 
 const MIN_EVICTIONS = 20;
 /** Every full cache evicts. From this share of reads on, the misses are worth a note; and from that, a change. */
@@ -44,7 +45,22 @@ export const lastingFamilies = (evidence: Evidence) =>
   withRole(evidence, "queue", "data").filter(({ row }) => row.ttlMs === null);
 /** Under `volatile-*`, only keys with a TTL can go. */
 export const safePolicy = (evidence: Evidence, kind: "lru" | "lfu") =>
-  `maxmemory-policy ${lastingFamilies(evidence).length > 0 ? "volatile" : "allkeys"}-${kind}`;
+  `${lastingFamilies(evidence).length > 0 ? "volatile" : "allkeys"}-${kind}`;
+
+/** By the simulation of another policy, where it shows a gain. Else, from the misses that followed an eviction. */
+export function savedBy(
+  evidence: Evidence,
+  found: NonNullable<ReturnType<typeof evictedFrom>>,
+  policy?: string,
+) {
+  const predicted = policy && savedByPolicy(evidence, policy);
+  if (predicted && predicted.likely > 0)
+    return { misses: predicted, basis: `Predicted for ${policy}, by simulating Redis's eviction.` };
+  const misses = found.saved(({ family }, count) =>
+    between(Math.min(count, family.row.causes.evicted) / 4, count),
+  );
+  return { misses, basis: "At most the misses that followed an eviction." };
+}
 
 export const eviction: Rule = (evidence) => {
   const { server, method, families } = evidence;
@@ -58,7 +74,22 @@ export const eviction: Rule = (evidence) => {
     cache.family.app.hits < TARGET_HIT_RATIO * appReads(cache) &&
     cache.blame.evicted >= 0.1 * appReads(cache) &&
     cache.reads >= 0.1 * evidence.cacheReads;
-  const rating = found?.rating ?? { effect: counted, severity: "medium" };
+  const predicted = savedByTwiceTheMemory(evidence);
+  const saving = predicted
+    ? { misses: predicted, basis: "Predicted for twice the memory, from the memory curve." }
+    : {
+        misses: between(0, found?.misses ?? counted * reads),
+        basis: "At most the misses that followed an eviction. The memory curve could not tell more.",
+      };
+  const rating = found?.cured(saving) ?? {
+    effect: counted,
+    severity: "medium",
+    gain: gainOf(evidence, saving),
+  };
+  // Most of these misses are an estimate, which the curve may contradict. Keys seen evicted and asked for again are not.
+  const wouldHelp = mayMemoryHelp(evidence);
+  const seen = sumOf(evidence.caches, ({ family }) => family.row.causes.evicted);
+  const isBorneOut = wouldHelp || seen >= EVICTED_SHARE.noted * Math.max(1, evidence.cacheReads);
   const held = heldBytesOf(families);
   const large = worst(
     families,
@@ -68,12 +99,15 @@ export const eviction: Rule = (evidence) => {
   return {
     kind: "eviction",
     ...rating,
-    severity: (found ? found.caches.some(isHarmful) : counted > 1 - TARGET_HIT_RATIO)
-      ? rating.severity
-      : "low",
-    title: "Redis is full, and evicts keys that are asked for again",
-    evidence: `${evictions(evidence)}.${found ? ` About ${plural(found.misses, "read")} asked for a key that had been evicted, during the recording or before it.` : ""}`,
-    fix: "Raise `maxmemory`; the Sizing tab shows what each size would give. Or make room: store less in the largest key families, and stop writing keys that are not read.",
+    severity:
+      isBorneOut && (found ? found.caches.some(isHarmful) : counted > 1 - TARGET_HIT_RATIO)
+        ? rating.severity
+        : "low",
+    title: isBorneOut
+      ? "Redis is full, and evicts keys that are asked for again"
+      : "Redis is full, but what it evicts is seldom asked for again",
+    evidence: `${evictions(evidence)}.${found && isBorneOut ? ` About ${plural(found.misses, "read")} asked for a key that had been evicted, during the recording or before it.` : ""}`,
+    fix: `${wouldHelp ? "Raise `maxmemory`; the Sizing tab shows what each size would give. Or make" : "The memory curve says that more memory would hardly help. Make"} room: store less in the largest key families, and stop writing keys that are not read.`,
     ...listFamilies(
       [...new Set([...(found?.caches.map(({ family }) => family) ?? []), ...large])],
       (family) => {
@@ -99,10 +133,10 @@ export const scanPollution: Rule = (evidence) => {
   const walked = worst(evidence.families, (family) => visited(family) > 0, visited);
   const lfu = memory?.policy.endsWith("-lfu")
     ? ""
-    : ` Or set \`${safePolicy(evidence, "lfu")}\`, which keeps the keys that are read often.`;
+    : ` Or set \`maxmemory-policy ${safePolicy(evidence, "lfu")}\`, which keeps the keys that are read often.`;
   return {
     kind: "scan-pollution",
-    ...found.rating,
+    ...found.cured(savedBy(evidence, found, safePolicy(evidence, "lfu"))),
     title: "A batch job pushes the hot keys out",
     evidence: `It went through ${plural(visits, "cold key")}, once each. ${evictions(evidence)}, and about ${plural(found.misses, "read")} of the app then missed.`,
     fix: `Let the job read from the database, past the cache.${lfu}`,

@@ -1,4 +1,4 @@
-import type { Role } from "@/lib/schemas/traffic";
+import type { Report, Role } from "@/lib/schemas/traffic";
 import { readsOf } from "@/lib/schemas/traffic";
 import { sumOf } from "@/lib/sum";
 import type { Facts, FamilyFacts } from "@/server/features/insights/facts/facts";
@@ -14,15 +14,19 @@ export interface Cache {
   library: string | null;
 }
 
+export type Predictions = Pick<Report, "sizing" | "whatIf">;
+
 /** All that the rules may judge by. */
-export interface Evidence extends Circumstances {
+export interface Evidence extends Circumstances, Predictions {
   roleOf(family: FamilyFacts): Role;
   libraryOf(family: FamilyFacts): string | null;
+  /** The user has said what it is for. */
+  isCorrected(family: FamilyFacts): boolean;
   caches: Cache[];
   cacheReads: number;
 }
 
-export function weigh(facts: Facts, roles: Roles): Evidence {
+export function weigh(facts: Facts, roles: Roles, { sizing, whatIf }: Predictions): Evidence {
   const roleOf = (family: FamilyFacts) => roles.get(family)?.name ?? "unknown";
   const libraryOf = (family: FamilyFacts) => roles.get(family)?.library ?? null;
   const circumstances = {
@@ -39,8 +43,11 @@ export function weigh(facts: Facts, roles: Roles): Evidence {
     }));
   return {
     ...circumstances,
+    sizing,
+    whatIf,
     roleOf,
     libraryOf,
+    isCorrected: (family) => Boolean(roles.get(family)?.correctedFrom),
     caches,
     cacheReads: sumOf(caches, ({ reads }) => reads),
   };

@@ -3,7 +3,7 @@ import { sumOf } from "@/lib/sum";
 import { eviction, scanPollution } from "./eviction";
 import { evictionPolicy } from "./eviction-policy";
 import type { Evidence } from "./evidence";
-import type { Rule } from "./finding";
+import type { Judgement, Rule } from "./finding";
 import { bigKeys, hotKeys, keysCommand, neverRead, noPrefix, repeatedReads, secrets } from "./habits";
 import { lowHitRatio } from "./low-hit-ratio";
 import { nameMismatch, neverWritten, uniqueKeys, versionChange } from "./names";
@@ -37,7 +37,12 @@ const FOLLOWS: Partial<Record<FindingKind, FindingKind[]>> = {
 
 const rankOf = ({ severity }: Finding) => SEVERITIES.indexOf(severity);
 
-/** By severity, then causes before the rest, then by effect. */
+/** Lost writes and lost jobs come before any gain. */
+const pointsOf = ({ kind, effect, gain }: Judgement) =>
+  kind === "writes-refused" || (effect === 1 && !gain.hitRatio) ? 2 : (gain.hitRatio?.likely ?? 0);
+const bytesOf = ({ gain }: Judgement) => gain.bytes?.likely ?? 0;
+
+/** By severity, then causes before the rest, then by what the fix would gain. */
 export function findAll(evidence: Evidence): Finding[] {
   const run = (rules: Rule[]) => rules.flatMap((rule) => rule(evidence) ?? []);
   const hasTraffic = sumOf(evidence.families, ({ counts }) => counts.reads + counts.writes) >= MIN_READS;
@@ -64,7 +69,11 @@ export function findAll(evidence: Evidence): Finding[] {
   return ranked
     .sort(
       (a, b) =>
-        rankOf(a.finding) - rankOf(b.finding) || a.tier - b.tier || b.finding.effect - a.finding.effect,
+        rankOf(a.finding) - rankOf(b.finding) ||
+        a.tier - b.tier ||
+        pointsOf(b.finding) - pointsOf(a.finding) ||
+        bytesOf(b.finding) - bytesOf(a.finding) ||
+        b.finding.effect - a.finding.effect,
     )
     .map(({ finding }) => finding);
 }

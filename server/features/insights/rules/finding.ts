@@ -1,20 +1,23 @@
 import { toBytes } from "@/lib/bytes";
 import { formatPercent } from "@/lib/format";
 import type { Culprit, Example, Finding, Role, Subject } from "@/lib/schemas/traffic";
+import type { Range } from "@/lib/schemas/what-if";
 import { sumOf } from "@/lib/sum";
 import type { ClientFacts, FamilyFacts } from "@/server/features/insights/facts/facts";
 import type { Reason } from "./blame";
 import type { Cache, Evidence } from "./evidence";
+import { gainOf, type Saving, sumRanges } from "./gains";
 
 const MAX_SUBJECTS = 5;
 const MAX_EXAMPLES = 3;
 /** Fewer misses than this prove nothing. One cause may be spread over several small families. */
 export const MIN_MISSES = 15;
 const MIN_FAMILY_MISSES = 5;
-/** A cause is high once it makes this share of the cache's reads miss, or nearly all of a busy family's. */
+/** A cause is high once its fix would turn this share of the cache's reads into hits, or it spoils nearly all of a busy family's. */
 const HIGH = { ofCache: 0.1, ofFamily: 0.8, misses: 100 };
 
-export type Rule = (evidence: Evidence) => Finding | null;
+export type Judgement = Finding & Required<Pick<Finding, "gain">>;
+export type Rule = (evidence: Evidence) => Judgement | null;
 type Rating = Pick<Finding, "effect" | "severity">;
 
 export const shareOf = (part: number, whole: number) => (whole > 0 ? Math.min(1, part / whole) : 0);
@@ -56,10 +59,16 @@ export function suffering(
     Math.max(misses, shareOf(lostMs, total("lostMs")) * total("misses")),
     evidence.cacheReads,
   );
-  const isHigh =
-    effect >= HIGH.ofCache || missesOf(first) >= Math.max(HIGH.misses, HIGH.ofFamily * first.reads);
-  const rating: Rating = { effect, severity: isHigh ? "high" : "medium" };
-  return { caches, first, misses, lostMs, rating, missesOf };
+  const isNearlyAll = missesOf(first) >= Math.max(HIGH.misses, HIGH.ofFamily * first.reads);
+  /** Its rating and gain, given the misses that the fix would save. */
+  const cured = (saving: Saving & { misses: Range }) => {
+    const isHigh = isNearlyAll || effect * Math.min(1, saving.misses.likely / misses) >= HIGH.ofCache;
+    const rating: Rating = { effect, severity: isHigh ? "high" : "medium" };
+    return { ...rating, gain: gainOf(evidence, saving) };
+  };
+  const saved = (of: (cache: Cache, misses: number) => Range) =>
+    sumRanges(caches.map((cache) => of(cache, missesOf(cache))));
+  return { caches, first, misses, lostMs, missesOf, cured, saved };
 }
 
 export function listed(subjects: Subject[]): Pick<Finding, "subjects" | "more"> {

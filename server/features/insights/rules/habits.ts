@@ -15,6 +15,7 @@ import {
   withRole,
   worst,
 } from "./finding";
+import { between, gainOf, nearly, prevents } from "./gains";
 
 // Habits that cost time or memory, or carry a risk, but cause no miss by themselves.
 
@@ -52,6 +53,10 @@ export const neverRead: Rule = (evidence) => {
     isEvicting(evidence) && evidence.caches.some(({ blame, reads }) => blame.evicted > 0.05 * reads);
   return {
     kind: "never-read",
+    gain: gainOf(evidence, {
+      bytes: nearly(sumOf(found, ({ counts }) => Math.max(counts.heldBytes, counts.storedBytes))),
+      basis: "The memory that these keys hold, if nothing ever reads them.",
+    }),
     ...rated(effect, isHarmful ? 0.02 : NEVER, NEVER),
     title: "Keys are written, but nothing reads them",
     evidence: `${plural(wasted, "write")} (${formatPercent(effect, 0)} of all) went to key families that had no read during the recording.`,
@@ -87,6 +92,10 @@ export const repeatedReads: Rule = (evidence) => {
   const isSure = found.some(({ counts }) => counts.readKeys >= MIN_REPEATED_KEYS);
   return {
     kind: "repeated-reads",
+    gain: gainOf(evidence, {
+      reads: between(wasted / 2, wasted, 0.9 * wasted),
+      basis: "The repeats that were counted. On a shared connection, some are other requests'.",
+    }),
     ...rated(effect, isSure ? 0.1 : NEVER, NEVER),
     title: "One request reads the same key again and again",
     evidence: `${plural(wasted, "read")} (${formatPercent(effect, 0)} of all) fetched what the same client had read moments before. Each is a round trip that the page waits for.`,
@@ -109,6 +118,10 @@ export const hotKeys: Rule = (evidence) => {
   );
   return {
     kind: "hot-keys",
+    gain: gainOf(evidence, {
+      reads: nearly(effect * reads),
+      basis: "The reads of these keys, less one a second for each process.",
+    }),
     ...rated(effect, hot[0].reads >= HOT.harmfulPerSecond * seconds ? 0.5 : NEVER, NEVER),
     title: `${hot.length === 1 ? "One key takes" : `${hot.length} keys take`} ${formatPercent(effect, 0)} of all reads`,
     evidence: "A key lives on one node and one thread, so more shards will not spread this load.",
@@ -127,6 +140,7 @@ export const keysCommand: Rule = ({ keysCalls: { total, patterns }, memory }) =>
   const size = memory?.keys ? `all ${plural(memory.keys, "key")}` : "every key";
   return {
     kind: "keys-command",
+    gain: prevents("stalls of every other client"),
     // About a second for ten million keys.
     ...rated(Math.min(1, (memory?.keys ?? 0) / 1e7), 0, 0.01),
     title: "The app uses KEYS",
@@ -144,6 +158,7 @@ export const secrets: Rule = ({ families, roleOf }) => {
     family.secret?.what.includes("JWT") && ["session", "check"].includes(roleOf(family));
   return {
     kind: "secrets",
+    gain: prevents("a leak of secrets"),
     severity: holders.every(isMeant) ? "low" : "high",
     effect: 1,
     title: "Values look like unencrypted secrets",
@@ -166,6 +181,7 @@ export const bigKeys: Rule = (evidence) => {
   if (!largest) return null;
   return {
     kind: "big-keys",
+    gain: prevents("stalls of every other client"),
     ...rated(shareOf(largest.bytes, 100 * BIG_KEY_BYTES), 0.05, 1),
     title: `${found.length === 1 ? "A key is" : `${formatCount(found.length)} keys are`} larger than ${formatSize(BIG_KEY_BYTES)}`,
     evidence: `The largest takes ${formatSize(largest.bytes)}. Reading or deleting such a key whole holds up every other client.`,
@@ -186,6 +202,7 @@ export const noPrefix: Rule = ({ families, hasKeyPrefix }) => {
   if (keys < MIN_BARE_KEYS || effect < 0.01) return null;
   return {
     kind: "no-prefix",
+    gain: prevents("two features from overwriting each other's keys"),
     severity: "low",
     effect,
     title: "Key names do not say what they hold",

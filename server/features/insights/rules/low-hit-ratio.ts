@@ -4,7 +4,8 @@ import { type Finding, type FindingKind, MIN_READS } from "@/lib/schemas/traffic
 import { sumOf } from "@/lib/sum";
 import type { Reason } from "./blame";
 import type { Cache, Evidence } from "./evidence";
-import { examplesOf, listCaches, percent, rated, shareOf } from "./finding";
+import { examplesOf, type Judgement, listCaches, percent, rated, shareOf } from "./finding";
+import { between, gainOf } from "./gains";
 
 /** A family with fewer reads than this is not judged by its ratio alone. */
 const MIN_FAMILY_READS = 50;
@@ -62,11 +63,13 @@ const reasonsOf = ({ blame }: Cache) =>
     .filter((reason) => blame[reason] > 0)
     .sort((a, b) => blame[b] - blame[a]);
 
-function byServerAlone({ server }: Evidence): Finding | null {
+function byServerAlone(evidence: Evidence): Judgement | null {
+  const { server } = evidence;
   const reads = server ? server.hits + server.misses : 0;
   if (!server || reads < MIN_READS || server.hits >= TARGET_HIT_RATIO * reads) return null;
   return {
     kind: "low-hit-ratio",
+    gain: gainOf(evidence, { basis: "The gain is unknown until the cause is." }),
     ...rated(server.misses / reads, UNACCOUNTED.medium, Number.POSITIVE_INFINITY),
     title: `The server's hit ratio is ${formatPercent(server.hits / reads)}, ${TARGET}`,
     evidence: `${formatCount(server.misses)} of ${plural(reads, "read")} found nothing. Queues, locks and rate limiters miss by design, and without MONITOR their reads cannot be told from the cache's.`,
@@ -77,7 +80,7 @@ function byServerAlone({ server }: Evidence): Finding | null {
 }
 
 /** The symptom. It matters by itself only as far as the other findings leave misses unaccounted for. */
-export function lowHitRatio(evidence: Evidence, others: Finding[]): Finding | null {
+export function lowHitRatio(evidence: Evidence, others: Finding[]): Judgement | null {
   if (evidence.method === "scan") return byServerAlone(evidence);
   if (sumOf(evidence.families, ({ counts }) => counts.reads) < MIN_READS) return null;
   const missesOf = ({ family }: Cache) => family.app.misses;
@@ -118,6 +121,15 @@ export function lowHitRatio(evidence: Evidence, others: Finding[]): Finding | nu
   if (!isWholeLow && isExplained && open < 1 - TARGET_HIT_RATIO) return null;
   return {
     kind: "low-hit-ratio",
+    gain: gainOf(
+      evidence,
+      isExplained
+        ? { basis: "The gain is that of its cause." }
+        : {
+            misses: between(0, sumOf(shown, missesOf), 0),
+            basis: "At most every miss of these families. Without a cause to remove, none is sure.",
+          },
+    ),
     severity: rated(open, UNACCOUNTED.medium, UNACCOUNTED.high).severity,
     effect: shareOf(sumOf(shown, missesOf), evidence.cacheReads),
     title: `${isWholeLow ? "The cache's" : "A key family's"} hit ratio is ${atMost}${formatPercent(ratio)}, ${TARGET}`,

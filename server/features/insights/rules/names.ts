@@ -20,6 +20,7 @@ import {
   withRole,
   worst,
 } from "./finding";
+import { between, gainOf, ifRepeated, REPEATS } from "./gains";
 
 // Causes that lie in how keys are named.
 
@@ -55,7 +56,17 @@ export const uniqueKeys: Rule = (evidence) => {
   const where = part.examples[0]?.field === undefined ? "Key names" : "A hash's fields";
   return {
     kind: "unique-keys",
-    ...found.rating,
+    ...found.cured({
+      misses: found.saved(({ family }, misses) =>
+        ifRepeated(misses, family.names.uniquePart?.repeatShare ?? 0),
+      ),
+      bytes: between(
+        0,
+        sumOf(found.caches, ({ family }) => Math.max(family.counts.heldBytes, family.counts.storedBytes)),
+      ),
+      basis:
+        "At least the names that would have repeated during the recording without that part, and at most all of them.",
+    }),
     title: `${where} hold ${UNIQUE_PARTS[part.kind].what}, so they are not asked for again`,
     evidence: `${plural(found.misses, "miss", "misses")} asked for a name that had never been used. What is stored for them only takes memory.`,
     fix: `${UNIQUE_PARTS[part.kind].fix} If each value is really needed only once, do not cache it.`,
@@ -123,7 +134,10 @@ export const nameMismatch: Rule = (evidence) => {
   );
   return {
     kind: "name-mismatch",
-    ...found.rating,
+    ...found.cured({
+      misses: found.saved(({ family }, misses) => ifRepeated(misses, family.names.unfilledRepeatShare)),
+      basis: REPEATS,
+    }),
     title: `Reader and writer ${DIFFERENCES[twin.difference].title}`,
     evidence: `${plural(found.misses, "read")} missed, although the value is stored under another name.`,
     fix: DIFFERENCES[twin.difference].fix(library ?? (other ? evidence.libraryOf(other) : null)),
@@ -151,14 +165,25 @@ export const neverWritten: Rule = (evidence) => {
     ({ row }) => row.misses,
   ).filter(
     (family) =>
-      !evidence.refusal && !hints(family, "check") && !hints(family, "once") && !hints(family, "credential"),
+      !evidence.refusal &&
+      !evidence.isCorrected(family) &&
+      !hints(family, "check") &&
+      !hints(family, "once") &&
+      !hints(family, "credential"),
   );
   const families = found?.caches.map(({ family }) => family) ?? doubtful;
   if (families.length === 0) return null;
   const reads = sumOf(families, ({ row }) => row.causes.neverWritten);
   return {
     kind: "never-written",
-    ...(found?.rating ?? { severity: "low", effect: 0 }),
+    ...(found?.cured({
+      misses: found.saved(({ family }, misses) => ifRepeated(misses, family.names.unfilledRepeatShare)),
+      basis: REPEATS,
+    }) ?? {
+      severity: "low",
+      effect: 0,
+      gain: gainOf(evidence, { basis: "The gain is unknown, since these keys may be meant to be absent." }),
+    }),
     title: "Keys are read, but nothing writes them",
     evidence: `${plural(reads, "read")} asked for names that did not exist and were never written. No like name is written either.`,
     fix: "Find the code or the job that should store them, and check that it runs, succeeds and uses this Redis. If the keys are meant to be absent, as a switch or a deny list is, all is well.",
@@ -189,12 +214,19 @@ export const versionChange: Rule = (evidence) => {
   ];
   const share = shareOf(bytes, Math.max(bytes, heldBytesOf(withRole(evidence, "cache", "unknown"))));
   const misses = sumOf(changed, ({ blame }) => blame.versionChange);
+  const saving = {
+    misses: between(misses / 2, misses, 0.9 * misses),
+    bytes: between(0.8 * bytes, 1.2 * bytes),
+    basis:
+      "The misses of names that are stored under an old version, for as long as the cache refills. The memory is estimated from a sample of the keys.",
+  };
   const when =
     change.atMs === null ? "before the recording" : `${formatDuration(change.atMs)} into the recording`;
   const { db } = family.row;
   return {
     kind: "version-change",
-    ...(suffering(evidence, "versionChange", 0.05)?.rating ?? {
+    ...(suffering(evidence, "versionChange", 0.05)?.cured(saving) ?? {
+      gain: gainOf(evidence, saving),
       severity: share >= ORPHANED_SHARE ? "medium" : "low",
       effect: shareOf(misses, evidence.cacheReads),
     }),

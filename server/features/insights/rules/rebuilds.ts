@@ -15,6 +15,7 @@ import {
   suffering,
   worst,
 } from "./finding";
+import { between, ifRepeated, nearly, prevents, REPEATS } from "./gains";
 
 // Causes that make an app rebuild values that it has built already.
 
@@ -32,7 +33,14 @@ export const uncachedNull: Rule = (evidence) => {
   const isStored = blame.emptyRefill > blame.absentRow;
   return {
     kind: "uncached-null",
-    ...found.rating,
+    ...found.cured(
+      isStored
+        ? { misses: nearly(found.misses), basis: "Each of these reads found its key, and would be a hit." }
+        : {
+            misses: found.saved(({ family }, misses) => ifRepeated(misses, family.names.unfilledRepeatShare)),
+            basis: REPEATS,
+          },
+    ),
     title: isStored
       ? "An empty result is stored, and then rebuilt on every read"
       : "Absent rows are never cached",
@@ -70,7 +78,7 @@ export const stampede: Rule = (evidence) => {
   const { family, library } = found.first;
   return {
     kind: "stampede",
-    ...found.rating,
+    ...found.cured({ misses: nearly(found.misses), basis: "The needless rebuilds that were counted." }),
     title: "Many requests rebuild the same key at once",
     evidence: `${plural(found.misses, "rebuild")} repeated work that another request had already begun, which wasted about ${formatLatency(found.lostMs)}.`,
     fix: advise("rebuildOnce", library),
@@ -123,13 +131,18 @@ export const massDelete: Rule = (evidence) => {
   if (!first) return null;
   const isFlush = deletes.some((each) => each.isFlush);
   const missed = found ? ` ${plural(found.misses, "read")} then missed.` : "";
+  const cured = found?.cured({
+    misses: between(found.misses / 2, found.misses, 0.9 * found.misses),
+    basis: "The misses that followed the deletes, less those of keys that had really changed.",
+  });
   const lost =
     harmed.length > 0 ? " The flush also removed sessions, jobs or data, which cannot be rebuilt." : "";
   return {
     kind: "mass-delete",
     effect: shareOf(found?.misses ?? 0, evidence.cacheReads),
-    ...found?.rating,
-    severity: harmed.length > 0 ? "high" : (found?.rating.severity ?? "medium"),
+    gain: prevents("the loss of what cannot be rebuilt"),
+    ...cured,
+    severity: harmed.length > 0 ? "high" : (cured?.severity ?? "medium"),
     title: isFlush ? "A client flushes the cache" : "A client deletes keys in bulk",
     evidence: `It happened ${deletes.length === 1 ? "once," : `${formatCount(deletes.length)} times, first`} ${formatDuration(Math.max(0, first.atMs))} into the recording.${missed}${lost}`,
     fix: `${advise("deleteByName", found?.first.library ?? null)}${harmed.length > 0 ? " Keep the cache in a database of its own." : ""}`,

@@ -17,6 +17,7 @@ import {
   suffering,
   worst,
 } from "./finding";
+import { ifRepeated, prevents, REPEATS } from "./gains";
 import { describePersistent, withoutTtl } from "./ttls";
 
 // Findings on the server's own state and settings.
@@ -74,6 +75,11 @@ export const writesRefused: Rule = (evidence) => {
       : "";
   return {
     kind: "writes-refused",
+    gain:
+      found?.cured({
+        misses: found.saved(({ family }, misses) => ifRepeated(misses, family.names.unfilledRepeatShare)),
+        basis: REPEATS,
+      }).gain ?? prevents("the loss of writes"),
     severity: "high",
     effect: 1,
     title: "Redis is refusing writes",
@@ -101,6 +107,7 @@ export const noMaxMemory: Rule = (evidence) => {
       : "If everything in this Redis can be rebuilt, also set `maxmemory-policy allkeys-lru`.";
   return {
     kind: "no-maxmemory",
+    gain: prevents("Redis from running the machine out of memory"),
     severity: "low",
     effect: 0,
     title: "Redis has no memory limit",
@@ -131,6 +138,7 @@ export const cannotEvict: Rule = (evidence) => {
   const found = withoutTtl(evidence);
   return {
     kind: "cannot-evict",
+    gain: prevents("refused writes"),
     ...rated(used, server?.evicted ? NEVER : NEARLY_FULL, NEVER),
     title: "When Redis is full, writes will fail",
     evidence: `${why} ${formatPercent(used, 0)} of the ${formatSize(memory.limitBytes)} limit is in use.`,

@@ -1,4 +1,5 @@
 import { formatCount, formatDuration, formatPercent, formatSize, plural } from "@/lib/format";
+import type { Range } from "@/lib/schemas/what-if";
 import { sumOf } from "@/lib/sum";
 import type { FamilyFacts } from "@/server/features/insights/facts/facts";
 import { WAVE_MS } from "@/server/features/insights/facts/lifetimes";
@@ -19,6 +20,7 @@ import {
   withRole,
   worst,
 } from "./finding";
+import { between, gainOf, prevents, savedByTtl, sumRanges } from "./gains";
 
 const [MINUTE, HOUR, DAY] = [60, 3600, 86_400];
 /** TTLs that people choose, in seconds. Read in the wrong unit, they become numbers that nobody would choose. */
@@ -36,6 +38,10 @@ const medianTtlMs = ({ lifetimes: { setTtlsMs } }: FamilyFacts) => setTtlsMs[(se
 /** The number that was meant as seconds, where a TTL seems to have taken it as milliseconds. */
 const meantAsSeconds = (ttlMs = 0) =>
   USUAL_SECONDS.find((seconds) => Math.abs(ttlMs - seconds) <= 2 && seconds % 60_000 !== 0);
+
+/** The one that was meant, or else ten times the present one. */
+const betterTtlMs = (family: FamilyFacts) =>
+  (meantAsSeconds(medianTtlMs(family)) ? 1000 : 10) * (medianTtlMs(family) ?? family.lifetimes.mostLeftMs);
 
 /** Misses that a longer TTL would save, where they are enough to matter. */
 function missesByShortTtl({ family, blame, reads }: Cache): number {
@@ -55,7 +61,14 @@ export const shortTtl: Rule = (evidence) => {
   const meant = meantAsSeconds(medianTtlMs(family));
   return {
     kind: "short-ttl",
-    ...found.rating,
+    ...found.cured({
+      misses: found.saved(
+        (cache, misses) =>
+          savedByTtl(evidence, cache.family, betterTtlMs(cache.family)) ??
+          between(0.9 * Math.min(misses, cache.blame.expired), misses),
+      ),
+      basis: `Predicted for a TTL of ${formatDuration(betterTtlMs(family))}.`,
+    }),
     title: meant
       ? `A TTL of ${formatCount(meant)} is taken as milliseconds`
       : "Keys expire before they are read again",
@@ -92,6 +105,23 @@ function meantByLongTtl(family: FamilyFacts): number | null | undefined {
   );
 }
 
+/** The memory of the stored keys that have outlived the TTL that was meant. */
+function overdueBytes(family: FamilyFacts): Range {
+  const { setTtlsMs, mostLeftMs, timesLeftMs } = family.lifetimes;
+  const { heldBytes } = family.counts;
+  const meant = meantByLongTtl(family);
+  if (!meant) return between(0, heldBytes);
+  const share = shareOf(
+    timesLeftMs.filter((leftMs) => (setTtlsMs[0] ?? mostLeftMs) - leftMs > 1000 * meant).length,
+    timesLeftMs.length,
+  );
+  return between(
+    Math.max(0, share - 0.1) * heldBytes,
+    Math.min(1, share + 0.1) * heldBytes,
+    share * heldBytes,
+  );
+}
+
 export const longTtl: Rule = (evidence) => {
   const keysOf = ({ counts }: FamilyFacts) => Math.round(Math.max(counts.heldKeys, counts.writtenKeys));
   const found = worst(
@@ -106,6 +136,11 @@ export const longTtl: Rule = (evidence) => {
     formatDuration(family.lifetimes.setTtlsMs[0] ?? family.lifetimes.mostLeftMs);
   return {
     kind: "long-ttl",
+    gain: gainOf(evidence, {
+      bytes: sumRanges(found.map(overdueBytes)),
+      basis:
+        "The keys that are already older than the TTL that was meant. That grows for as long as the TTL stays.",
+    }),
     severity: "medium",
     effect: shareOf(heldBytesOf(found), heldBytesOf(evidence.families)),
     title: meant
@@ -149,6 +184,10 @@ export const noTtl: Rule = (evidence) => {
   const how = `${advise("setTtl", evidence.libraryOf(first))} For those that exist, select the key family on the Keys page and set a TTL.`;
   return {
     kind: "no-ttl",
+    gain: gainOf(evidence, {
+      bytes: between(0, bytes),
+      basis: "At most all the memory of these keys. It depends on the TTL that you choose.",
+    }),
     severity: "low",
     effect: shareOf(bytes, whole),
     title: "Keys have no TTL",
@@ -184,6 +223,7 @@ export const expiringTogether: Rule = (evidence) => {
   );
   return {
     kind: "expiring-together",
+    gain: prevents(`a burst of up to ${formatCount((1000 * keys) / WAVE_MS)} rebuilds a second`),
     ...rated(
       shareOf(
         keys,

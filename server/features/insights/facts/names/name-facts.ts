@@ -18,6 +18,8 @@ export interface NameFacts {
   versionChange: VersionChange | null;
   /** Of its new keys, those written in the order of their ids. */
   walkedShare: number;
+  /** Of the misses that were never filled, the share that repeated an earlier one. */
+  unfilledRepeatShare: number;
   /** The mean length of a stored key's name. */
   nameBytes: number;
   /** Examples: keys that missed and were never filled, the most asked for first; keys written; and keys stored. */
@@ -47,6 +49,7 @@ export function readNames(family: Family, families: Family[], nowMs: number): Na
     versionChange:
       isNamed && uniquePart?.kind !== "time" ? findVersionChange(family, reads, families, nowMs) : null,
     walkedShare: walkedShare(writtenKeys.items),
+    unfilledRepeatShare: unfilled.filter(({ isFirst }) => !isFirst).length / Math.max(1, unfilled.length),
     nameBytes: stored.join("").length / Math.max(1, stored.length),
     unfilled: [...groupBy(unfilled, ({ name }) => [name])]
       .sort((a, b) => b[1].length - a[1].length)

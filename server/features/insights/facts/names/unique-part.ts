@@ -27,6 +27,8 @@ export interface UniquePart {
   kind: (typeof KINDS)[number];
   /** Of the keys and fields that were asked for the first time. */
   share: number;
+  /** The share of those names that would repeat an earlier one, without the part. */
+  repeatShare: number;
   /** Nothing else in the name varies. */
   isAlone: boolean;
   examples: { name: string; field: string | undefined; part: Part }[];
@@ -118,7 +120,15 @@ export function findUniquePart(reads: SampledRead[]): UniquePart | null {
       const examples = [...shown.values()]
         .slice(0, EXAMPLES)
         .map(({ read: { name, field }, part }) => ({ name, field, part }));
-      return [{ kind, share: fresh.length / newReads, isAlone, examples }];
+      return [
+        {
+          kind,
+          share: fresh.length / newReads,
+          repeatShare: isAlone ? 0 : 1 - byRest.length / fresh.length,
+          isAlone,
+          examples,
+        },
+      ];
     },
   );
   const score = ({ kind, share }: UniquePart) => share * (1 + KINDS.indexOf(kind) / 10);
