@@ -1,5 +1,7 @@
 import { HEALTHY_NODE_APPS } from "./node/healthy/apps";
+import { HEALTHY_HANDMADE_APPS } from "./node/healthy/handmade-apps";
 import { SICK_NODE_APPS } from "./node/sick/apps";
+import { SICK_HANDMADE_APPS } from "./node/sick/handmade-apps";
 import { PHP_APPS } from "./php/apps";
 import { PYTHON_APPS } from "./python/apps";
 import { RUBY_APPS } from "./ruby/apps";
@@ -8,6 +10,8 @@ import type { TestApp } from "./test-app";
 export const ALL_APPS: TestApp[] = [
   SICK_NODE_APPS,
   HEALTHY_NODE_APPS,
+  SICK_HANDMADE_APPS,
+  HEALTHY_HANDMADE_APPS,
   PHP_APPS,
   PYTHON_APPS,
   RUBY_APPS,
