@@ -1,4 +1,4 @@
-import type { Cause } from "@/lib/schemas/traffic";
+import { CAUSES, type Cause } from "@/lib/schemas/traffic";
 import type { KeyName } from "@/server/features/insights/commands/access";
 import type { Tally } from "@/server/features/insights/facts/tally";
 import { Entry, NEVER_MS } from "./entry";
@@ -7,7 +7,10 @@ import { NO_LINK } from "./time-chains";
 import type { Verdicts } from "./verdicts";
 
 const [TTL_SURE, LISTED, ANSWERED] = [1, 2, 4];
-const FLAG_BITS = 3;
+/** Where each small number begins in `bits`, above the flags. */
+const [DOUBT, REMOVAL, BELIEF, DB] = [3, 6, 9, 14];
+/** Makes a belief, which can be negative, a number from 1 up. */
+const BELIEF_OFFSET = 4;
 
 export interface ExistenceCheck {
   key: KeyState;
@@ -25,8 +28,6 @@ export const isOverdue = (key: KeyState) => key.presence === "unsure" && key.dou
 /** What is believed about one key that the traffic has named. */
 export class KeyState extends Entry implements KeyHash {
   presence: Presence = "unsure";
-  /** While it is unsure: why it is absent, if it is. */
-  doubt: Cause = "neverWritten";
   expiresAtMs = NEVER_MS;
   /** A sweep up to this one tells nothing new about it. */
   sweep = 0;
@@ -34,14 +35,11 @@ export class KeyState extends Entry implements KeyHash {
   /** Reads taken for hits since a write or a sweep last showed it, and in the interval before that. */
   newHits = 0;
   olderHits = 0;
-  /** At its last read, until a write answers that read. */
-  beliefAtRead: number | undefined = undefined;
   /** Its misses that stand as "never written" until it is. */
   private coldMisses = 0;
-  /** In exact mode: look-ups by applications, keymiss events less Hotset's own, and the last removal. */
+  /** In exact mode: look-ups by applications, and keymiss events less Hotset's own. */
   lookUps = 0;
   missEvents = 0;
-  removal: Cause | undefined = undefined;
   /**
    * A chain of the times of reads that wait for an answer, or in exact mode for their event. If it is negative,
    * the chain is of events that wait for their reads.
@@ -49,7 +47,7 @@ export class KeyState extends Entry implements KeyHash {
   waiting = NO_LINK;
   /** The question to the server that will settle its open reads. */
   check: ExistenceCheck | undefined = undefined;
-  /** The database, above the flags. A field for each would take 10 MB more in a full table. */
+  /** The flags, three small numbers and the database. A field for each would take 14 MB more in a full table. */
   private bits: number;
 
   constructor(
@@ -61,7 +59,7 @@ export class KeyState extends Entry implements KeyHash {
     readonly next: KeyState | undefined,
   ) {
     super();
-    this.bits = db << FLAG_BITS;
+    this.bits = db << DB;
   }
 
   addMisses(verdicts: Verdicts, name: KeyName, cause: Cause, atMs: number, count: number): void {
@@ -80,7 +78,33 @@ export class KeyState extends Entry implements KeyHash {
   }
 
   get db(): number {
-    return this.bits >> FLAG_BITS;
+    return this.bits >> DB;
+  }
+
+  /** While it is unsure: why it is absent, if it is. At first that is "neverWritten". */
+  get doubt(): Cause {
+    return CAUSES[this.small(DOUBT, REMOVAL)] ?? "unknown";
+  }
+  set doubt(cause: Cause) {
+    this.setSmall(DOUBT, REMOVAL, CAUSES.indexOf(cause));
+  }
+
+  /** The last one that a key event or a command showed, which exact mode gives as the cause of a miss. */
+  get removal(): Cause | undefined {
+    const at = this.small(REMOVAL, BELIEF);
+    return at === 0 ? undefined : CAUSES[at - 1];
+  }
+  set removal(cause: Cause) {
+    this.setSmall(REMOVAL, BELIEF, CAUSES.indexOf(cause) + 1);
+  }
+
+  /** At its last read, until a write answers that read. */
+  get beliefAtRead(): number | undefined {
+    const stored = this.small(BELIEF, DB);
+    return stored === 0 ? undefined : stored - BELIEF_OFFSET;
+  }
+  set beliefAtRead(belief: number | undefined) {
+    this.setSmall(BELIEF, DB, belief === undefined ? 0 : belief + BELIEF_OFFSET);
   }
 
   /** The stream showed its TTL being set. Any other TTL may have been changed unseen. */
@@ -104,6 +128,14 @@ export class KeyState extends Entry implements KeyHash {
   }
   set wasAnswered(isOn: boolean) {
     this.setFlag(ANSWERED, isOn);
+  }
+
+  private small(from: number, to: number): number {
+    return (this.bits & ((1 << to) - 1)) >> from;
+  }
+
+  private setSmall(from: number, to: number, value: number): void {
+    this.bits = (this.bits & ~((1 << to) - (1 << from))) | (value << from);
   }
 
   private setFlag(flag: number, isOn: boolean): void {
