@@ -43,6 +43,7 @@ const TYPICAL_RATE = 0.7;
 const TYPICAL_AGE = 1.3;
 const TYPICAL_LIFE = 6;
 const AGE_STEPS = 100;
+const DRAWN_KINDS = 400;
 const TAIL_WEIGHT = 0.05;
 
 export interface Edge {
@@ -86,10 +87,50 @@ function* popularities(ages: number[]): Generator<number[]> {
     const sums = new Array<number>(ages.length + 1).fill(0);
     for (let least = RATES.length - 1; least >= 0; least--) {
       const reads = (RATES[least] ?? 0) ** power;
-      for (const [at, share] of (unused[least] ?? []).entries()) sums[at] = (sums[at] ?? 0) + reads * share;
+      unused[least]?.forEach((share, at) => {
+        sums[at] = (sums[at] ?? 0) + reads * share;
+      });
       if (least < LEAST_RATES) yield sums.slice(1).map((sum) => sum / (sums[0] ?? 1));
     }
   }
+}
+
+/** The uses seen between two depths as a square root, which gives counts an even spread, with its two variances. */
+interface Band {
+  seen: number;
+  keysByAge: number;
+  alone: number;
+  mixed: number;
+  /** What the wider of the variances costs in log-likelihood. */
+  price: number;
+}
+
+/** The log-likelihood of the uses, if the keys were of this kind. */
+function fitOf(returning: number[], oneOffs: number, bands: Band[]): number {
+  let [alone, mixed] = [0, 0];
+  let before = oneOffs + (1 - oneOffs) * (returning[0] ?? 0);
+  let at = 0;
+  for (const band of bands) {
+    const after = oneOffs + (1 - oneOffs) * (returning[++at] ?? 0);
+    const error = (Math.sqrt(band.keysByAge * Math.log(before / after)) - band.seen) ** 2;
+    alone += error / band.alone;
+    mixed += error / band.mixed + band.price;
+    before = after;
+  }
+  return -Math.min(alone, mixed) / 2;
+}
+
+/** Picks places at even steps of the fits' total likelihood, so that a better fit is picked more often. */
+function drawByFit(fits: number[]): number[] {
+  const best = fits.reduce((most, fit) => Math.max(most, fit));
+  const weights = fits.map((fit) => Math.exp(fit - best));
+  const step = sum(weights) / DRAWN_KINDS;
+  const drawn: number[] = [];
+  let total = 0;
+  weights.forEach((weight, at) => {
+    for (total += weight; total > (drawn.length + 0.5) * step; ) drawn.push(at);
+  });
+  return drawn;
 }
 
 /**
@@ -141,47 +182,25 @@ export function gainsBeyond(edge: Edge, extraBytes: number[]): Gain[] {
     const from = depths[at] ?? 0;
     const { rate, grain } = edge.usesBetween(from * bytes, to * bytes);
     const keysByAge = ((to - from) * bytes) / keyBytes / ((reads[at + 1] ?? 0) - (reads[at] ?? 0));
-    // Square roots give counts an even spread.
-    const variance = (misfit: number) => (grain + misfit ** 2 * rate) / 4;
-    return {
-      seen: Math.sqrt(rate),
-      keysByAge,
-      alone: variance(MISFIT / Math.sqrt(to)),
-      mixed: variance(Math.min(MAX_MISFIT, MIXED_MISFIT / to ** 6)),
-    };
+    const [alone = 1, mixed = 1] = [MISFIT / Math.sqrt(to), Math.min(MAX_MISFIT, MIXED_MISFIT / to ** 6)].map(
+      (misfit) => (grain + misfit ** 2 * rate) / 4,
+    );
+    return { seen: Math.sqrt(rate), keysByAge, alone, mixed, price: Math.log(mixed / alone) };
   });
   const steps = survivors(lifetimes.map((left) => left / keptReads));
   const extras = extraBytes.map((extra) => extra / (leaving * keyBytes * keptReads));
 
-  const fits = [...popularities([...ages, ...LATER_AGES])].flatMap((returning) =>
-    ONE_OFFS.map(([oneOffs = 0, prior = 0]) => {
-      const unusedAt = (at: number) => oneOffs + (1 - oneOffs) * (returning[at] ?? 0);
-      const errors = bands.map(
-        ({ seen, keysByAge }, at) => Math.sqrt(keysByAge * Math.log(unusedAt(at) / unusedAt(at + 1))) - seen,
-      );
-      const [alone = 0, mixed = 0] = (["alone", "mixed"] as const).map((how) =>
-        sum(bands.map((band, at) => -((errors[at] ?? 0) ** 2 / band[how] + Math.log(band[how])) / 2)),
-      );
-      return { fit: Math.max(alone, mixed), prior, oneOffs, returning };
-    }),
+  const kinds = [...popularities([...ages, ...LATER_AGES])];
+  const fits = kinds.flatMap((returning) =>
+    ONE_OFFS.map(([oneOffs = 0, prior = 0]) => Math.log(prior) + fitOf(returning, oneOffs, bands)),
   );
-  const best = fits.reduce((most, { fit }) => Math.max(most, fit), Number.NEGATIVE_INFINITY);
-  const kinds = fits.flatMap(({ fit, prior, oneOffs, returning }) => {
-    const weight = prior * Math.exp(fit - best);
-    if (weight < 0.002) return [];
-    return { weight, gains: gainsOf(returning.slice(ages.length), oneOffs, steps, extras) };
+  const gains = drawByFit(fits).map((at) => {
+    const returning = kinds[Math.floor(at / ONE_OFFS.length)]?.slice(ages.length) ?? [];
+    return gainsOf(returning, ONE_OFFS[at % ONE_OFFS.length]?.[0] ?? 0, steps, extras);
   });
-  const total = sumOf(kinds, ({ weight }) => weight);
   return extraBytes.map((_, at) => {
-    kinds.sort((a, b) => (a.gains[at] ?? 0) - (b.gains[at] ?? 0));
-    const quantile = (share: number) => {
-      let below = 0;
-      const found = kinds.find(({ weight }) => {
-        below += weight;
-        return below >= share * total;
-      });
-      return leaving * (found?.gains[at] ?? 0);
-    };
+    const sorted = Float64Array.from(gains, (each) => leaving * (each[at] ?? 0)).sort();
+    const quantile = (share: number) => sorted[Math.floor(share * sorted.length)] ?? 0;
     return { low: quantile(TAIL_WEIGHT), likely: quantile(0.5), high: quantile(1 - TAIL_WEIGHT) };
   });
 }

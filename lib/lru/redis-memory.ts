@@ -40,3 +40,19 @@ export interface ServerMemory {
   /** Keys evicted and writes refused for want of memory, since the counters began. */
   pushedOut: number;
 }
+
+/** A server that has evicted before, and is this full, has only paused. */
+const PAUSED_SHARE = 0.75;
+
+/** The keys that memory ran out for between two readings: as Redis counted them, and as it would have at a steady size. */
+export function pressure(before: ServerMemory, after: ServerMemory, coldBytes?: number) {
+  // The counters may have been reset on the way.
+  const pushedOut = after.pushedOut - (after.pushedOut >= before.pushedOut ? before.pushedOut : 0);
+  const wasFull =
+    before.pushedOut > 0 && before.usedBytes >= PAUSED_SHARE * (before.limitBytes ?? Number.NaN);
+  // A client's buffer that swells evicts keys, and once it is gone nothing is evicted until that room is full
+  // again. Keys that fill such room would have pushed out as many others.
+  const [from = 0, to = 0] = [before, after].map(({ usedBytes, fixedBytes }) => usedBytes - fixedBytes);
+  const added = wasFull ? (to - from) / (coldBytes || to / (after.keys ?? 0)) || 0 : 0;
+  return { pushedOut, leaving: Math.max(pushedOut / 2, pushedOut + added) };
+}

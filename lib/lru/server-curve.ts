@@ -3,9 +3,9 @@ import type { EvictionOrder } from "./eviction-order";
 import { type Gain, gainsBeyond } from "./larger-cache";
 import { ignoresReads, parsePolicy } from "./policy";
 import { agesOf, changeUnderRandom } from "./random-eviction";
-import type { ServerMemory } from "./redis-memory";
+import { pressure, type ServerMemory } from "./redis-memory";
 import type { Reuses } from "./reuses";
-import { pointAt, sizesAround, WORTHWHILE_GAIN } from "./sizing-curve";
+import { sizesAround, verdictOf, WORTHWHILE_GAIN } from "./sizing-curve";
 
 /*
  * The curve of a live server starts from the hit ratio that it really had. A smaller cache loses the uses of
@@ -16,8 +16,6 @@ import { pointAt, sizesAround, WORTHWHILE_GAIN } from "./sizing-curve";
 /** The curve runs from an eighth of the memory in use to four times the limit. */
 const DOUBLINGS_BELOW = 3;
 const DOUBLINGS_ABOVE = 2;
-/** A server that has evicted before, and is this full, has only paused. */
-const PAUSED_SHARE = 0.75;
 /** The band reaches this many standard deviations to each side. */
 const DEVIATIONS = 2;
 /** What the method itself may be off by, as a share of a change in the hit ratio: under LRU, and otherwise. */
@@ -51,28 +49,6 @@ export interface Sightings {
 
 const NONE: Gain = { low: 0, likely: 0, high: 0 };
 
-/** The keys that memory ran out for, and of those, the ones that Redis counted. */
-function pressure(before: ServerMemory, after: ServerMemory, coldBytes?: number) {
-  // The counters may have been reset on the way.
-  const pushedOut = after.pushedOut - (after.pushedOut >= before.pushedOut ? before.pushedOut : 0);
-  const wasFull =
-    before.pushedOut > 0 && before.usedBytes >= PAUSED_SHARE * (before.limitBytes ?? Number.NaN);
-  // A client's buffer that swells evicts keys, and once it is gone nothing is evicted until that room is full
-  // again. Keys that fill such room would have pushed out as many others.
-  const [from = 0, to = 0] = [before, after].map(({ usedBytes, fixedBytes }) => usedBytes - fixedBytes);
-  const added = wasFull ? (to - from) / (coldBytes || to / (after.keys ?? 0)) || 0 : 0;
-  return { pushedOut, leaving: Math.max(pushedOut / 2, pushedOut + added) };
-}
-
-function verdictOf(points: SizingPoint[], size: number, ratio: number): Sizing["verdict"] {
-  const [twice, most] = [pointAt(points, 2 * size), points.at(-1)];
-  if ((most?.low ?? 0) - ratio >= 2 * WORTHWHILE_GAIN) return "more-helps";
-  if (!most || most.size < 2 * size) return "unknown";
-  if (twice.hitRatio - ratio >= 2 * WORTHWHILE_GAIN) return "more-helps";
-  if (twice.hitRatio - ratio >= WORTHWHILE_GAIN) return twice.low > ratio ? "more-helps" : "too-short";
-  return twice.high - ratio < 3 * WORTHWHILE_GAIN ? "not-the-limit" : "too-short";
-}
-
 export function serverCurve(
   { reuses, order, durationMs, ownReads, blindBytes }: Sightings,
   before: ServerMemory,
@@ -103,7 +79,11 @@ export function serverCurve(
   const placed = seen(0, bottom).rate;
   const scale = Math.min(1, ratio / placed) || 0;
   const unplaced = ratio - scale * placed;
-  const { cold } = order ?? {};
+  // A server that was empty at first has only its present keys to go by.
+  const cold =
+    order?.keys === 0
+      ? { meanBytes: room / (server.keys || Number.NaN), ttlsMs: [Number.POSITIVE_INFINITY] }
+      : order?.cold;
   const keptMs = ((order?.keys ?? 0) * durationMs) / leaving;
   const ttlMs = cold?.ttlsMs[cold.ttlsMs.length >> 1] ?? Number.POSITIVE_INFINITY;
   // A use beyond the present size is no sure gain under LFU, nor if the key would expire soon after the recording.
@@ -164,7 +144,7 @@ export function serverCurve(
     return {
       low: Math.min(maxGain, sure + rest.low) - spread,
       likely: Math.min(maxGain, likely),
-      high: Math.min(maxGain + margin(maxGain, 0) / 4, sure + rest.high + spread + surprise),
+      high: Math.min(maxGain + margin(maxGain, 0), sure + rest.high + spread + surprise),
     };
   }
 

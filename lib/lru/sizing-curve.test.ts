@@ -1,8 +1,13 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { type Random, skewedRank } from "@/lib/random";
-import type { Sizing } from "@/lib/schemas/sizing";
+import { type Sizing, sizingSchema } from "@/lib/schemas/sizing";
+import { EvictionOrder } from "./eviction-order";
 import { cacheTraffic, keyBytesOf } from "./fixtures/cache-traffic";
 import { type Scene, sizeSimulated, trueRatio } from "./fixtures/simulated-sizing";
+import { parsePolicy } from "./policy";
+import { fatesOf } from "./probe-round";
+import { ProbedCurve } from "./probed-curve";
 import type { ServerMemory } from "./redis-memory";
 import { Reuses } from "./reuses";
 import { serverCurve } from "./server-curve";
@@ -137,4 +142,54 @@ test("a full server that evicts nothing while it refills the room of a freed buf
   expect(curveBetween({ usedBytes: 8e5, keys: 8000, pushedOut: 0 }, { pushedOut: 0 }).verdict).toBe(
     "not-the-limit",
   );
+});
+
+test("any sample and any counters give a curve that can be saved", () => {
+  const key = fc.record({
+    clock: fc.nat(5000),
+    laterClock: fc.option(fc.nat(5000)),
+    bytes: fc.integer({ min: 40, max: 1e5 }),
+    ttlMs: fc.constantFrom(0, 50, 60_000, Number.POSITIVE_INFINITY),
+    weight: fc.constantFrom(1, 400),
+    elapsedMs: fc.constantFrom(0, 30_000),
+  });
+  const policies = ["allkeys-lru", "volatile-lfu", "allkeys-random", "volatile-ttl", "noeviction", "odd"];
+  const memory = fc.record({
+    primaries: fc.constant(1),
+    limitBytes: fc.constantFrom(null, 1, 1e6, 1e9),
+    usedBytes: fc.constantFrom(9e5, 1e6, 1e9),
+    fixedBytes: fc.constantFrom(0, 9e5),
+    keys: fc.option(fc.nat(1e4)),
+    policy: fc.constantFrom(...policies),
+    isFull: fc.boolean(),
+    pushedOut: fc.constantFrom(0, 5, 1e4),
+  });
+  const counts = fc.constantFrom(0, 600, 1e6);
+  const savable = fc.property(
+    fc.array(key, { maxLength: 40 }),
+    memory,
+    memory,
+    counts,
+    counts,
+    (keys, before, server, hits, misses) => {
+      const policy = parsePolicy(server.policy);
+      const curve = new ProbedCurve();
+      curve.addRound(
+        keys,
+        fatesOf(keys, policy),
+        new EvictionOrder(keys, policy, before),
+        policy,
+        hits + misses,
+      );
+      const result = curve.result(before, { hits, misses, server }, 30_000);
+      const sizing = sizingSchema.parse({ ...result, distinctKeys: 0, sampleRate: 1 });
+      expect(
+        sizing.points.filter(
+          ({ low, hitRatio, high }) => !(0 <= low && low <= hitRatio && hitRatio <= high && high <= 1),
+        ),
+      ).toEqual([]);
+      expect(describeSizing(sizing).detail).not.toMatch(/NaN|undefined/);
+    },
+  );
+  fc.assert(savable, { seed: 1, numRuns: 100 });
 });

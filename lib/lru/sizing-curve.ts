@@ -55,3 +55,13 @@ export function changeAt({ here, points }: Sizing, factor: number): Gain | null 
 
 /** What twice the memory would add to the hit ratio, as shares of all the server's reads. Null where unknown. */
 export const gainAtTwice = (sizing: Sizing | null): Gain | null => sizing && changeAt(sizing, 2);
+
+/** For a live server whose present size gave this hit ratio. */
+export function verdictOf(points: SizingPoint[], size: number, ratio: number): Sizing["verdict"] {
+  const [twice, most] = [pointAt(points, 2 * size), points.at(-1)];
+  if ((most?.low ?? 0) - ratio >= 2 * WORTHWHILE_GAIN) return "more-helps";
+  if (!most || most.size < 2 * size) return "unknown";
+  if (twice.hitRatio - ratio >= 2 * WORTHWHILE_GAIN) return "more-helps";
+  if (twice.hitRatio - ratio >= WORTHWHILE_GAIN) return twice.low > ratio ? "more-helps" : "too-short";
+  return twice.high - ratio < 3 * WORTHWHILE_GAIN ? "not-the-limit" : "too-short";
+}

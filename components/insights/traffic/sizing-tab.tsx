@@ -25,7 +25,17 @@ export function SizingTab({ heading }: TabProps) {
 
   function body() {
     if (trace.file) return <TraceView trace={trace} />;
-    if (report?.sizing) return <SizingView sizing={report.sizing} />;
+    if (report?.sizing) {
+      return (
+        <SizingView sizing={report.sizing}>
+          {report.whatIf && (
+            <div className="-mt-3">
+              <WhatIfPanels reports={reports} />
+            </div>
+          )}
+        </SizingView>
+      );
+    }
     if (reports.isLoading || isRecording) return <Loading />;
     return (
       <EmptyState icon={ChartSpline} title="Would more memory help?">
@@ -60,10 +70,7 @@ export function SizingTab({ heading }: TabProps) {
           {failure}
         </Notice>
       )}
-      <div className="flex min-h-0 flex-1 flex-col overflow-y-auto p-3">
-        {body()}
-        {!trace.file && <WhatIfPanels reports={reports} />}
-      </div>
+      <div className="flex min-h-0 flex-1 flex-col overflow-y-auto p-3">{body()}</div>
     </>
   );
 }
