@@ -1,9 +1,7 @@
-import { setTimeout as sleep } from "node:timers/promises";
-import { expect } from "@playwright/test";
 import { type CacheTraffic, cacheTraffic, keyBytesOf, steadyTraffic } from "@/lib/lru/fixtures/cache-traffic";
 import { pointAt, WORTHWHILE_GAIN } from "@/lib/lru/sizing-curve";
-import type { JobStatus } from "@/lib/schemas/job";
 import type { Sizing } from "@/lib/schemas/sizing";
+import { MAX_RECORD_SECONDS } from "@/lib/schemas/traffic";
 import { sumOf } from "@/lib/sum";
 import type { TestRedis } from "@/server/testing/redis";
 import { test } from "../support/fixtures";
@@ -52,19 +50,22 @@ const CASES: Case[] = [
 ];
 
 /** Four warm servers: one for each method at the present size, and one each at half and twice the memory. */
-async function warmServers({ keys, traffic: make }: Case, start: () => Promise<TestRedis>) {
+async function warmServers({ keys, isSteady, traffic: make }: Case, start: () => Promise<TestRedis>) {
   const traffic = make();
   const from = traffic.ids.length - READS;
   const roomBytes = (keys * sumOf([...Array(840).keys()], (id) => keyBytesOf(traffic, id))) / 840;
   const [first, second, half, twice] = await Promise.all([start(), start(), start(), start()]);
   const fixedBytes = await usedMemory(first);
-  const present = simulateWarm(traffic, from, roomBytes);
+  // The traffic is long enough for twice the memory, and a smaller cache is warm sooner.
+  const warm = (factor: number, bytes: number) =>
+    simulateWarm(traffic, from, bytes, undefined, isSteady ? Math.round(from * (1 - factor / 2)) : 0);
+  const present = warm(1, roomBytes);
   // A trial load tells how the simulation's bytes compare with this Redis's.
   const limit = await loadWarm(first, traffic, present);
   await first.onEach("FLUSHALL");
   await first.onEach("CONFIG", "SET", "maxmemory", 0);
   const resized = (factor: number) =>
-    simulateWarm(traffic, from, (present.usedBytes * (factor * limit - fixedBytes)) / (limit - fixedBytes));
+    warm(factor, (present.usedBytes * (factor * limit - fixedBytes)) / (limit - fixedBytes));
   const loads = [
     [half, resized(0.5), limit / 2],
     [twice, resized(2), limit * 2],
@@ -80,12 +81,15 @@ async function warmServers({ keys, traffic: make }: Case, start: () => Promise<T
   };
 }
 
-async function predict(hotset: HotsetProcess, job: string): Promise<Sizing> {
-  for (; ; await sleep(2000)) {
-    const { state, result } = await hotset.api.call<JobStatus<{ sizing: Sizing }>>("jobs.get", { id: job });
-    if (state !== "running" && result) return result.sizing;
-    expect(state).toBe("running");
-  }
+/** The recording ends with the reads, which a busy machine may delay, so that it and the truth are of the same ones. */
+async function startRecording({ api }: HotsetProcess, monitor: boolean) {
+  const { job } = await api.call<{ job: string }>("traffic.record", { seconds: MAX_RECORD_SECONDS, monitor });
+  return async () => {
+    await api.call("jobs.stop", { id: job });
+    const { result } = await api.jobEnd<{ sizing: Sizing }>(job);
+    if (!result) throw new Error("The recording has no result.");
+    return result.sizing;
+  };
 }
 
 test("half and twice the memory, against real Redis", async ({ startRedis, startHotset }) => {
@@ -107,20 +111,17 @@ test("half and twice the memory, against real Redis", async ({ startRedis, start
       for (const { url } of servers.recorded) hotsets.push(await startHotset([url]));
       running.push({ ...each, servers, hotsets });
     }
-    await Promise.all(running.map(({ servers }) => servers.load()));
+    // One after another, so that the case with TTLs, which comes last, does not lose keys while it waits.
+    for (const { servers } of running) await servers.load();
     const results = running.map(async ({ name, isSteady, servers, hotsets }) => {
-      const predictions = await Promise.all(
-        hotsets.map(async (hotset, at) => {
-          const input = { seconds: SECONDS + 1, monitor: at === 0 };
-          const { job } = await hotset.api.call<{ job: string }>("traffic.record", input);
-          return () => predict(hotset, job);
-        }),
-      );
+      const predictions = await Promise.all(hotsets.map((hotset, at) => startRecording(hotset, at === 0)));
+      const startedAt = performance.now();
       const [half = 0, twice = 0, now = 0] = await servers.read();
+      const seconds = Math.round((performance.now() - startedAt) / 1000);
       const sizings = await Promise.all(predictions.map((finish) => finish()));
       const percent = (ratio: number) => (100 * ratio).toFixed(1);
       console.log(
-        `  ${name}: ${servers.storedKeys} keys, really ${[half, now, twice].map(percent).join(", ")}%`,
+        `  ${name}: ${servers.storedKeys} keys, ${seconds} s, really ${[half, now, twice].map(percent).join(", ")}%`,
       );
       for (const [at, { points, here, verdict }] of sizings.entries()) {
         const method = METHODS[at] ?? "";

@@ -7,10 +7,16 @@ import type { TestRedis } from "@/server/testing/redis";
 
 const KEYS_AT_ONCE = 2000;
 
-/** The state of a cache with this room for keys, after the first `reads` reads of the traffic. */
-export function simulateWarm(traffic: CacheTraffic, reads: number, roomBytes: number, policy?: string) {
+/** The state of a cache with this room for keys, after the reads of the traffic from `from` up to `reads`. */
+export function simulateWarm(
+  traffic: CacheTraffic,
+  reads: number,
+  roomBytes: number,
+  policy?: string,
+  from = 0,
+) {
   const simulated = new SimulatedRedis(roomBytes, policy);
-  play(simulated, traffic, 0, reads);
+  play(simulated, traffic, from, reads);
   return simulated;
 }
 
