@@ -146,7 +146,16 @@ test("every page and tab is in the palette, accessible, narrow enough, and keeps
   await redis.run("RESTORE", `${MARKUP}:idle`, 0, asBuffer(await redis.run("DUMP", "big")), "IDLETIME", 9000);
   const hotset = await startHotset([redis.url]);
   await hotset.api.call("connections.add", { name: MARKUP, target: { addresses: [redis.address] } });
-  await hotset.api.job("traffic.record", { mode: "passive", seconds: 0.05 });
+  // A cache family, whose most missed keys are shown in full.
+  const { job } = await hotset.api.call<{ job: string }>("traffic.record", { mode: "passive", seconds: 60 });
+  for (let id = 0; id < 10; id++) {
+    await redis.run("GET", `${MARKUP}:page:${id}`);
+    await redis.run("SET", `${MARKUP}:page:${id}`, `${MARKUP}value`, "EX", 600);
+  }
+  await expect.poll(() => hotset.api.call("jobs.get", { id: job })).toMatchObject({ result: { writes: 10 } });
+  await hotset.api.call("jobs.stop", { id: job });
+  await hotset.api.jobEnd(job);
+  for (let id = 0; id < 10; id++) await redis.run("DEL", `${MARKUP}:page:${id}`);
 
   const sources = new Map<string, Promise<string>>();
   let scripts: Promise<string>[] = [];
