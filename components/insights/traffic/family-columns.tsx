@@ -104,7 +104,7 @@ export const CACHE_COLUMNS: Column<FamilyTraffic>[] = [
     id: "cause",
     header: "Main miss cause",
     hint: "The most common reason for this key family's misses. Choose a row to see all the reasons.",
-    width: "minmax(0,2fr)",
+    width: "minmax(0,2.6fr)",
     wideOnly: true,
     cell: (row) => dim(missCauses(row)[0]?.label ?? ""),
   },
