@@ -156,6 +156,7 @@ const labelOf = ({ ttlSeconds, policy }: Settings) => policy ?? `${ttlSeconds} s
 
 test("other TTLs and policies, against real Redis", async ({ startRedis, startHotset }) => {
   const rows: { kind: string; error: number; width: number; isOutside: boolean }[] = [];
+  let unpredicted = 0;
   const memoryErrors: number[] = [];
   for (let next = 0; next < CASES.length; next += CASES_AT_ONCE) {
     const running = [];
@@ -193,8 +194,11 @@ test("other TTLs and policies, against real Redis", async ({ startRedis, startHo
         const { hitRatio: truth = 0, keys = 0 } = truths[at + 1] ?? {};
         const atTtl = change.ttlSeconds ? predictTtl(family, 1000 * change.ttlSeconds) : null;
         const range = change.policy ? predictPolicy(result?.whatIf, change.policy) : atTtl?.hitRatio;
-        expect(range, `${name}: ${result?.notes.join(" ")}`).toBeTruthy();
-        const { low = 0, likely = 0, high = 0 } = range ?? {};
+        if (!range) {
+          unpredicted++;
+          return `\n    ${labelOf(change).padEnd(14)} NO PREDICTION. ${result?.notes.join(" ")}`;
+        }
+        const { low, likely, high } = range;
         const isOutside = truth < low || truth > high;
         const isFar = (change.ttlSeconds ?? 0) > 100 * (now.ttlSeconds ?? 0);
         const kind = `${isSteady ? "Steady" : "Traces"}, ${change.policy ? "policy" : isFar ? "TTL 1,000 times as long" : "TTL"}`;
@@ -226,6 +230,8 @@ test("other TTLs and policies, against real Redis", async ({ startRedis, startHo
   }
   report("Steady, TTL: median error of the memory", 100 * median(memoryErrors), "%");
   report("Steady, TTL: worst error of the memory", 100 * Math.max(...memoryErrors), "%");
+  expect(rows.length).toBeGreaterThan(0);
+  report("Changes without a prediction", unpredicted, "", { atMost: 0 });
   const outside = rows.filter(({ isOutside }) => isOutside).length;
   report(`Truths outside the band: ${outside} of ${rows.length}`, (100 * outside) / rows.length, "%", {
     atMost: 10,

@@ -151,7 +151,8 @@ export function ttlCurve(family: FittedFamily, all: FittedFamily[], room: Room):
     return {
       ttlMs: Math.round(1000 * ttlSeconds),
       hitRatio: range,
-      bytes: { low: Math.round(0.93 * low), likely: Math.round(likely), high: Math.round(1.07 * high) },
+      // Redis lets about a tenth of the keys linger after they expire.
+      bytes: { low: Math.round(0.93 * low), likely: Math.round(likely), high: Math.round(1.15 * high) },
       isAtLimit: outcomes.filter(({ isAtLimit }) => isAtLimit).length > outcomes.length / 2,
       neededSeconds: neededSeconds(range, seconds),
     };

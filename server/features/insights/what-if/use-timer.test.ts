@@ -17,6 +17,13 @@ it("counts a stampede and its fill as one use, and a miss that nobody fills as n
   expect([byGap[FIRST_USE], byGap[gapBin(3000)]]).toEqual([1, 1]);
 });
 
+it("takes a read of unknown outcome for a miss only if a fill follows", () => {
+  const timer = new UseTimer(() => 3);
+  for (const name of ["a", "b"]) timer.read(nameOf(name), undefined, undefined, 0);
+  timer.write(nameOf("a"), undefined, SET, 40);
+  expect(timer.sum([3]).counts).toMatchObject({ sampled: 2, reads: 2, misses: 1, fills: 1, renewedHits: 0 });
+});
+
 it("tells a renewal after a hit from a rewrite, and takes HSET with EXPIRE for one write", () => {
   const timer = new UseTimer(() => 0);
   timer.read(nameOf("session"), 1, true, 0);

@@ -87,11 +87,11 @@ export class UseTimer {
     }
     const sinceMs = nowMs - (this.usedAtMs[key] ?? 0);
     if (last === MISSED || (last === UNSURE && kind !== "expire" && sinceMs < SAME_REQUEST_MS)) {
-      if (last === MISSED) {
-        uses.add(this.lastBin[key] ?? 0, weight, "reads");
-        counts.fills += weight;
-        counts.filledMisses += weight * (this.openMisses[key] ?? 1);
-      }
+      // The fill shows that a read of unknown outcome was a miss.
+      if (last === UNSURE) counts.misses += weight;
+      else uses.add(this.lastBin[key] ?? 0, weight, "reads");
+      counts.fills += weight;
+      counts.filledMisses += weight * (last === UNSURE ? 1 : (this.openMisses[key] ?? 1));
       this.lastUse[key] = FILLED;
       this.usedAtMs[key] = nowMs;
       return;

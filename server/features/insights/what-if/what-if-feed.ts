@@ -14,7 +14,7 @@ import type { Evidence, NamedEvidence } from "./predict";
 import type { EvictionSettings } from "./simulated-redis";
 import { UseTimer } from "./use-timer";
 
-/** With more of its reads unknown than this, a family has no hit ratio to start from. */
+/** With more of its reads unknown than this, a family that is never filled has no hit ratio to start from. */
 const MAX_UNKNOWN_SHARE = 0.2;
 /** More would not tell more, and each has to be sorted into its family. */
 const MAX_IDLE_KEYS = 20_000;
@@ -74,14 +74,18 @@ export class WhatIfFeed {
       const row = report.prefixes.find((each) => each.prefix === prefix && each.db === tally.db);
       if (!row) return [];
       const reads = readsOf(row);
+      const uses = timer.sum(ids);
+      // In a family whose misses are filled, a read of unknown outcome that no fill followed was a hit.
+      const misses = Math.min(row.misses + row.unknown, Math.max(row.misses, uses.counts.misses));
+      const isKnown = uses.counts.fills > 0 || row.unknown <= MAX_UNKNOWN_SHARE * reads;
       return {
         prefix,
         db: row.db,
-        isCache: (row.role?.name ?? "cache") === "cache" && row.unknown <= MAX_UNKNOWN_SHARE * reads,
+        isCache: (row.role?.name ?? "cache") === "cache" && isKnown,
         isRest: glob === null,
-        uses: timer.sum(ids),
+        uses,
         reads,
-        hitRatio: row.hits / (row.hits + row.misses || 1),
+        hitRatio: reads > 0 ? 1 - misses / reads : 0,
         heldKeys: this.isMeasured ? tally.counts.heldKeys : null,
         keyBytes: row.bytes ?? 0,
         expiriesMs: tally.expiriesMs,
