@@ -21,6 +21,7 @@ import {
   roleLabel,
   timeLostIn,
 } from "./families";
+import { describeFigure, gainFigures } from "./gains";
 import { doubtsAbout, explainDifference, hasNothingToFix, isNote, NOTHING_TO_FIX } from "./verdict";
 import {
   CAUSE_WORDS,
@@ -81,7 +82,7 @@ function describeClient({ name, address, atMs, detail }: Culprit, { startedAtMs 
 }
 
 function describeFinding(finding: Finding, at: number, report: Report): string[] {
-  const { title, severity, evidence, subjects, more, fix, examples = [], clients = [] } = finding;
+  const { title, severity, evidence, subjects, more, fix, examples = [], clients = [], gain } = finding;
   const showsDatabase = hasSeveralDatabases(report);
   const keys = subjects.map(
     ({ about, detail }) =>
@@ -102,6 +103,9 @@ function describeFinding(finding: Finding, at: number, report: Report): string[]
       clients.map((client) => describeClient(client, report)),
     ),
     `**Fix:** ${fix}`,
+    gain
+      ? `**Gain:** ${text([...gainFigures(gain).map((figure) => `${describeFigure(figure)}.`), gain.basis].join(" "))}`
+      : "",
   ];
 }
 

@@ -1,4 +1,4 @@
-import { formatDuration, formatPercent } from "@/lib/format";
+import { formatCount, formatDuration, formatLatency, formatPercent } from "@/lib/format";
 import {
   type Cause,
   type FamilyTraffic,
@@ -11,6 +11,7 @@ import {
 
 /** So few unknown reads cannot move a ratio by more than this. */
 const NEGLIGIBLE_SHARE = 0.01;
+const YEAR_MS = 365 * 86_400_000;
 
 export const METHOD_LABELS: Record<Report["method"], string> = {
   passive: "Inferred",
@@ -60,8 +61,16 @@ export function formatRatio(reads: Reads): string {
   return `${Math.floor((100 * reads.hits) / all)}–${Math.ceil((100 * (all - reads.misses)) / all)}%`;
 }
 
+/** Shows 3,600 ms as 3.6 s, and a timestamp that was taken for a TTL in years. */
+export const formatLifetime = (ms: number) =>
+  ms < 10_000 && ms % 1000 > 0
+    ? formatLatency(ms)
+    : ms > 10 * YEAR_MS
+      ? `${formatCount(ms / YEAR_MS)} years`
+      : formatDuration(ms);
+
 export const formatTtl = ({ ttlMs, isPersistent }: FamilyTraffic) =>
-  ttlMs !== null ? formatDuration(ttlMs) : isPersistent ? "none" : "–";
+  ttlMs !== null ? formatLifetime(ttlMs) : isPersistent ? "none" : "–";
 
 /** Without MONITOR, the server's counters are all that is known of the reads. */
 export const readsIn = (report: Reads & Pick<Report, "method" | "server">): Reads =>

@@ -20,7 +20,8 @@ import {
 import { familyId, formatTimeLost, hasSeveralDatabases, timeLostIn } from "@/lib/insights/families";
 import { isNote } from "@/lib/insights/verdict";
 import { formatChange, formatRatio, hasCountedReads, ratioOf } from "@/lib/insights/words";
-import { type Reads, type Report, readsOf } from "@/lib/schemas/traffic";
+import { type Finding, type Reads, type Report, readsOf } from "@/lib/schemas/traffic";
+import { GainCompared } from "./gain";
 import { reportLabel } from "./report-menu";
 import { DatabaseTag, FindingLine } from "./subject";
 import { useReport } from "./use-reports";
@@ -109,6 +110,8 @@ function timeLostEachSecond(report: Report): string {
 function Changes(reports: Pair) {
   const findings = compareFindings(reports.before, reports.after);
   const { isOfCache, ...reads } = compareReads(reports.before, reports.after);
+  const predictedFor = ({ kind }: Finding) =>
+    reports.before.findings.find((other) => other.kind === kind && !isNote(other))?.gain;
   function stat(label: string, of: (reads: Reads, report: Report) => string, change?: ReactNode) {
     const told = (side: keyof Pair) =>
       hasCountedReads(reports[side]) ? of(reads[side], reports[side]) : "unknown";
@@ -135,20 +138,25 @@ function Changes(reports: Pair) {
         )}
       </StatRow>
       <div className="grid items-start gap-3 xl:grid-cols-2">
-        <Panel title="Findings">
+        <Panel
+          title="Findings"
+          explanation="What was gained is the change of the whole cache or server. If you fixed several things, it is their gains together."
+        >
           <ul className="divide-y divide-line/50 border-t">
             {findings.map(({ state, finding }) => (
-              <li
-                key={`${state} ${finding.kind} ${finding.severity}`}
-                className="flex min-h-9 items-center gap-2.5 px-3 py-1.5"
-              >
-                <Badge
-                  tone={isNote(finding) && state !== "fixed" ? "neutral" : TONES[state]}
-                  className="w-19 justify-center capitalize"
-                >
-                  {state}
-                </Badge>
-                <FindingLine finding={finding} />
+              <li key={`${state} ${finding.kind} ${finding.severity}`} className="px-3">
+                <div className="flex min-h-9 items-center gap-2.5 py-1.5">
+                  <Badge
+                    tone={isNote(finding) && state !== "fixed" ? "neutral" : TONES[state]}
+                    className="w-19 justify-center capitalize"
+                  >
+                    {state}
+                  </Badge>
+                  <FindingLine finding={finding} />
+                </div>
+                {(state === "fixed" || state === "remains") && (
+                  <GainCompared gain={predictedFor(finding)} {...reports} />
+                )}
               </li>
             ))}
             {findings.length === 0 && (

@@ -5,6 +5,7 @@ import { formatCount } from "@/lib/format";
 import { hasSeveralDatabases } from "@/lib/insights/families";
 import type { Finding, Report } from "@/lib/schemas/traffic";
 import { ClientRow, ExampleRow } from "./examples";
+import { GainFigures } from "./gain";
 import { DatabaseTag, KeysLink } from "./subject";
 
 /** The odd parts lay between backticks. */
@@ -31,7 +32,7 @@ function List({ title, children }: { title: string; children: ReactNode }) {
 }
 
 export function FindingDetail({ finding, report }: { finding: Finding; report: Report }) {
-  const { title, evidence, subjects, more, fix, examples = [], clients = [] } = finding;
+  const { title, evidence, subjects, more, fix, examples = [], clients = [], gain } = finding;
   const showsDatabase = hasSeveralDatabases(report);
   return (
     <section
@@ -81,6 +82,7 @@ export function FindingDetail({ finding, report }: { finding: Finding; report: R
           {withCode(fix)}
         </p>
       </div>
+      {gain && <GainFigures gain={gain} />}
     </section>
   );
 }

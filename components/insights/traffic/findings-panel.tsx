@@ -5,6 +5,7 @@ import { Panel } from "@/components/ui/panel";
 import { countFindings, isNote } from "@/lib/insights/verdict";
 import type { Report } from "@/lib/schemas/traffic";
 import { FindingDetail } from "./finding-detail";
+import { GainTag } from "./gain";
 import { FindingLine, Severity } from "./subject";
 import { Verdict } from "./verdict";
 
@@ -14,11 +15,12 @@ export function FindingsPanel({ report, isRecording }: { report: Report; isRecor
   // A note opens only when asked, so that a healthy report does not lead with a fix.
   const worst = findings.find((finding) => !isNote(finding));
   const open = findings.find((finding) => finding.kind === kind) ?? worst;
+  const hasGains = findings.some(({ gain }) => gain);
   const verdict = !isRecording && <Verdict report={report} />;
   return (
     <Panel
       title="Findings"
-      explanation="Causes come before their symptoms, and those that affect the most reads, time or memory come first. A note is worth knowing, but may need no change."
+      explanation="Causes come before their symptoms, and those whose fix would gain most come first. A note is worth knowing, but may need no change."
       className="overflow-hidden"
       aside={
         isRecording ? (
@@ -48,6 +50,7 @@ export function FindingsPanel({ report, isRecording }: { report: Report; isRecor
             >
               <Severity finding={finding} />
               <FindingLine finding={finding} />
+              {hasGains && <GainTag gain={finding.gain} />}
             </button>
             {finding === open && <FindingDetail finding={finding} report={report} />}
           </Fragment>

@@ -27,11 +27,13 @@ export function viewAsApp(
 ): AppView {
   // A write after a read that was in truth a miss is a fill, and has been counted as one.
   const rewrites = Math.max(0, counts.suspects - unseen.suspects);
+  // Where values are also stored again without a hit, those that follow one do so by chance.
+  const refillable = counts.idleRefills > (counts.sameRefills + counts.emptyRefills) / 2 ? 0 : hits;
   const emptyRefills = Math.min(
-    hits,
+    refillable,
     Math.round(counts.emptyRefills * (counts.suspects > 0 ? rewrites / counts.suspects : 1)),
   );
-  const refills = Math.min(hits, emptyRefills + Math.max(0, counts.sameRefills - unseen.suspects));
+  const refills = Math.min(refillable, emptyRefills + Math.max(0, counts.sameRefills - unseen.suspects));
   const hasValueReads = (uses[USE.test] ?? 0) + (uses[USE.peek] ?? 0) < 0.9 * counts.reads;
   const valueHits = Math.max(0, hits - (hasValueReads ? counts.echoes : 0));
   const fieldFills = Math.min(counts.fieldFills, valueHits + counts.extraFields);

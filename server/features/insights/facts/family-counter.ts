@@ -171,6 +171,7 @@ export class FamilyCounter implements Observer {
       counts.sharedRebuildMs += write.rebuildMs;
       counts.sharedMisses += write.waiting;
     }
+    if (refill === "idle") counts.idleRefills++;
     if (refill === "same") counts.sameRefills++;
     if (refill !== "empty") return;
     counts.emptyRefills++;

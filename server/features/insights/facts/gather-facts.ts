@@ -97,7 +97,10 @@ function massDeletesOf(
       if (family) keys.set(family, (keys.get(family) ?? 0) + count);
     }
     for (const family of families.filter(({ row }) => flushed === "all" || flushed === row.db))
-      keys.set(family, Math.round(Math.max(family.counts.heldKeys, family.counts.writtenKeys)));
+      keys.set(
+        family,
+        Math.round(family.counts.heldKeys || Math.min(family.counts.writtenKeys, family.row.causes.deleted)),
+      );
     return { ...how, address, name, isFlush: flushed !== null, keys };
   });
 }

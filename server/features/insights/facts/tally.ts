@@ -56,6 +56,8 @@ const emptyCounts = () => ({
   /** Hits that the same value followed, and hits that an empty value followed. */
   sameRefills: 0,
   emptyRefills: 0,
+  /** Such writes that followed no hit, as those of a job that refreshes keys. */
+  idleRefills: 0,
   /** Hits that are no look-up to the app: a key read back after its fill, or tested before it is read. */
   echoes: 0,
   /** Fields read beyond the first of each command. */

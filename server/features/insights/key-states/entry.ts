@@ -74,7 +74,7 @@ export class Entry {
     const isRefill =
       openHits > 0 &&
       nowMs - this.readAtMs <= MAX_REFILL_MS &&
-      (isEmpty || (isSameValue && openHits <= MAX_OPEN_HITS));
+      (isEmpty ? openHits < MOST_HITS : isSameValue && openHits <= MAX_OPEN_HITS);
     this.counts -= (isRefill ? 1 : openHits) * ONE_HIT;
     return isRefill;
   }
@@ -82,9 +82,5 @@ export class Entry {
   /** The reads that were taken for misses were hits. */
   dropMisses(): void {
     this.counts -= this.openMisses;
-  }
-
-  get hasOpenHits(): boolean {
-    return this.openHits > 0;
   }
 }

@@ -97,9 +97,8 @@ export class KeyTracker {
     const { lastWrite: write } = this;
     const { command, sender, nowMs } = access;
     const { kind } = effect;
-    const isStoring = kind === "set" || kind === "fill";
-    const isCreating = isStoring || kind === "add";
-    const value = key && isStoring ? fingerprint(command, effect.valueAt, effect.valueEnd) : 0;
+    const isCreating = kind === "set" || kind === "fill" || kind === "add";
+    const value = key && isCreating ? fingerprint(command, effect.valueAt, effect.valueEnd) : 0;
     if (sender) {
       write.key = key;
       write.use = classifyWrite(command.name, effect.condition === "NX");
@@ -157,23 +156,19 @@ export class KeyTracker {
     const hasFilledField = effect.kind === "fill" && this.writeFields(access, key, effect);
 
     // A hash or a set can take several commands to fill, so only the same value again is a copy of one.
-    if (key.takeMiss(nowMs, effect.kind === "set" || (value !== 0 && value === key.value))) {
+    if (key.takeMiss(nowMs, effect.kind === "set" || value === key.value)) {
       if (key.fills > 1) write.answer = "copy";
       else {
         write.waiting = key.openMisses;
         write.rebuildMs = Math.min(MAX_FILL_MS, nowMs - key.missedAtMs);
       }
-    } else if (key.hasOpenHits && write.wasThere) {
-      const mayRefill = value !== 0 && !hasFilledField && effect.condition !== "NX";
-      const isEmpty = mayRefill && kindOfValue(command, effect.valueEnd - 1) === "empty";
-      if (
-        key.takeHit(
-          nowMs,
-          mayRefill && value === key.value,
-          isEmpty && (key.value === 0 || value === key.value || effect.kind === "fill"),
-        )
-      )
-        write.refill = isEmpty ? "empty" : "same";
+    } else if (write.wasThere && effect.kind !== "add" && !hasFilledField && effect.condition !== "NX") {
+      const isSame = value === key.value;
+      const isEmpty =
+        (isSame || key.value === 0 || effect.kind === "fill") &&
+        kindOfValue(command, effect.valueEnd - 1) === "empty";
+      if (key.takeHit(nowMs, isSame, isEmpty)) write.refill = isEmpty ? "empty" : "same";
+      else if (isSame || isEmpty) write.refill = "idle";
     }
   }
 

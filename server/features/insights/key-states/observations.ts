@@ -49,8 +49,8 @@ export class Write {
   /** For the first fill of a rebuild, the other misses that are still open, and how long the rebuild took. */
   waiting = 0;
   rebuildMs = 0;
-  /** A hit that is followed by the same value, or by an empty one. */
-  refill: "same" | "empty" | undefined = undefined;
+  /** A hit that is followed by the same value, or by an empty one. "idle" is such a write that follows no hit. */
+  refill: "same" | "empty" | "idle" | undefined = undefined;
   /** The recording has shown no write of this key before. */
   isFirst = false;
 }

@@ -81,6 +81,10 @@ const BY_WRITES_AFTER_HITS: Sign[] = [
 
 const mayBeCache = (keys: Usage) => !keys.isTested && !keys.named("check", "once");
 
+/** A cached "true" is kept for long and read again. A mark is set once, or holds something back for a short time. */
+const isKeptBoolean = (keys: Usage) =>
+  mayBeCache(keys) && keys.missShare < 0.85 && (keys.row.ttlMs ?? 0) >= 15 * 60_000;
+
 const BY_WRITES_AFTER_MISSES: Sign[] = [
   [
     "cache",
@@ -100,7 +104,7 @@ const BY_WRITES_AFTER_MISSES: Sign[] = [
   [
     "check",
     "A miss is followed by a mark, and not by a value.",
-    (keys) => keys.isFilled && keys.values.flag > 0.8,
+    (keys) => keys.isFilled && keys.values.flag > 0.8 && !isKeptBoolean(keys),
   ],
   [
     "check",
@@ -130,6 +134,16 @@ const BY_WRITES_AFTER_MISSES: Sign[] = [
     (keys) => keys.isFilled && keys.uses.add + keys.uses.push > keys.counts.stores && !keys.hasTtl,
   ],
   ["data", "Scripts keep its keys, which have no TTL.", (keys) => keys.isScripted && keys.row.isPersistent],
+  [
+    "cache",
+    "Absent fields of its hashes are asked for, and then set.",
+    (keys) => keys.isFilled && keys.app.absentFields > keys.fills / 2,
+  ],
+  [
+    "cache",
+    "An empty value is read, and then stored again.",
+    (keys) => keys.isFilled && keys.app.emptyRefills > keys.fills / 2,
+  ],
   ["cache", "A miss is followed by a write of that key.", (keys) => keys.isFilled],
 ];
 
@@ -163,7 +177,7 @@ const BY_READS: Sign[] = [
   [
     "data",
     "Its collections are read, and a miss is not filled.",
-    ({ uses, counts }) => uses.get + uses.field < counts.reads / 2,
+    ({ uses, counts, hasTtl }) => uses.get + uses.field < counts.reads / 2 && (counts.writes > 0 || !hasTtl),
   ],
   [
     "cache",

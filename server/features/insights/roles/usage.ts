@@ -36,7 +36,7 @@ export function usageOf(family: FamilyFacts, all: FamilyFacts[], isRefusingWrite
     named,
     isRefusingWrites,
     fills,
-    isFilled: fills >= Math.min(MIN_FILLS, Math.max(1, app.misses)),
+    isFilled: fills + counts.copies >= Math.min(MIN_FILLS, Math.max(1, app.misses)),
     isMostlyFilled: fills > 0 && fills + counts.copies >= app.misses / 2,
     /** Writes that filled no miss. */
     updates: counts.writes - fills - counts.copies,

@@ -21,18 +21,20 @@ export const visitsOf = ({ visits }: BatchJob) => sumOf([...visits.values()], (c
 export function hasUniqueNames(family: FamilyFacts): boolean {
   const { uniquePart } = family.names;
   if (!uniquePart) return false;
-  return uniquePart.kind === "counter"
-    ? !uniquePart.isAlone || hints(family, "request")
-    : uniquePart.kind === "time" || !uniquePart.isAlone;
+  const { kind, isAlone } = uniquePart;
+  return !isAlone || kind === "time" || kind === "hash" || hints(family, "request");
 }
 
 /** Known by having a connection of its own, or else by going through ids in order. */
 export function findBatchJobs(
-  { visitors, families }: Facts,
+  { visitors, families, server }: Facts,
   roleOf: (family: FamilyFacts) => Role,
 ): BatchJob[] {
   const mayBeWalked = (family: FamilyFacts) =>
-    ["cache", "data", "unknown"].includes(roleOf(family)) && !hasUniqueNames(family);
+    ["cache", "data", "unknown"].includes(roleOf(family)) &&
+    !hasUniqueNames(family) &&
+    // Random ids alone are a job's only where that explains evictions.
+    (family.names.uniquePart?.kind !== "random" || Boolean(server?.evicted));
   const all = visitors.map((client) => ({
     client,
     visits: new Map([...client.visits].filter(([family]) => mayBeWalked(family))),

@@ -72,8 +72,9 @@ export const eviction: Rule = (evidence) => {
   if (!found && counted < EVICTED_SHARE.noted) return null;
   const isHarmful = (cache: Cache) =>
     cache.family.app.hits < TARGET_HIT_RATIO * appReads(cache) &&
-    cache.blame.evicted >= 0.1 * appReads(cache) &&
-    cache.reads >= 0.1 * evidence.cacheReads;
+    cache.blame.evicted >= 0.1 * appReads(cache);
+  // Every full cache has some small family that it serves badly.
+  const harmedReads = sumOf(found?.caches.filter(isHarmful) ?? [], ({ reads }) => reads);
   const predicted = savedByTwiceTheMemory(evidence);
   const saving = predicted
     ? { misses: predicted, basis: "Predicted for twice the memory, from the memory curve." }
@@ -100,7 +101,7 @@ export const eviction: Rule = (evidence) => {
     kind: "eviction",
     ...rating,
     severity:
-      isBorneOut && (found ? found.caches.some(isHarmful) : counted > 1 - TARGET_HIT_RATIO)
+      isBorneOut && (found ? harmedReads >= 0.1 * evidence.cacheReads : counted > 1 - TARGET_HIT_RATIO)
         ? rating.severity
         : "low",
     title: isBorneOut

@@ -13,13 +13,13 @@ const MIN_FAMILY_READS = 50;
 const UNACCOUNTED = { medium: 0.5, high: 0.8 };
 const TARGET = `under the ${formatPercent(TARGET_HIT_RATIO, 0)} of a healthy cache`;
 
-/** Each reason in words, with the findings that deal with it. "harmless" needs none. */
-const REASONS: Record<Reason, [words: string, by: FindingKind[] | "harmless", fix?: string]> = {
+/** Each reason in words, with the findings that deal with it. */
+const REASONS: Record<Reason, [words: string, by: FindingKind[], fix?: string]> = {
   writesRefused: ["Redis refused the fill", ["writes-refused"]],
   emptyRefill: ["an empty value was rebuilt", ["uncached-null"]],
   sameRefill: [
     "a hit was followed by the same value",
-    "harmless",
+    [],
     "The app stores the same value again after a hit. If it rebuilds the value, check how it tests for a miss. If it only renews the TTL, use `EXPIRE`.",
   ],
   stampede: ["another request was rebuilding the key", ["stampede"]],
@@ -29,7 +29,7 @@ const REASONS: Record<Reason, [words: string, by: FindingKind[] | "harmless", fi
   absentRow: ["the miss was never filled", ["uncached-null"]],
   batchJob: [
     "a batch job asked for a cold key",
-    "harmless",
+    ["scan-pollution"],
     "A batch job goes through keys that the app does not use. That does no harm while there is room for them.",
   ],
   versionChange: ["the version had changed", ["version-change"]],
@@ -48,7 +48,7 @@ const REASONS: Record<Reason, [words: string, by: FindingKind[] | "harmless", fi
   evicted: ["the key had been evicted", ["eviction", "eviction-policy", "scan-pollution"]],
   warmingUp: [
     "the key was asked for the first time",
-    "harmless",
+    [],
     "The cache is still filling, so the ratio should rise by itself. Analyse it again in a few minutes.",
   ],
   unexplained: [
@@ -57,6 +57,9 @@ const REASONS: Record<Reason, [words: string, by: FindingKind[] | "harmless", fi
     "Hotset can name no cause for most of these misses. Look at the keys that miss: if they are seldom asked for twice, they are not worth caching. A longer recording may show more.",
   ],
 };
+
+/** These need no change, however many misses they cause. */
+const HARMLESS: Reason[] = ["sameRefill", "batchJob", "warmingUp"];
 
 const reasonsOf = ({ blame }: Cache) =>
   (Object.keys(REASONS) as Reason[])
@@ -94,16 +97,18 @@ export function lowHitRatio(evidence: Evidence, others: Finding[]): Judgement | 
   if (low.length === 0 && !isWholeLow) return null;
 
   const isAccountedFor = (cache: Cache, reason: Reason) => {
-    const [, by] = REASONS[reason];
-    const isAbout = ({ kind, severity, subjects }: Finding) =>
-      by.includes(kind) &&
+    const isAbout = ({ kind, severity, subjects, more }: Finding) =>
+      REASONS[reason][1].includes(kind) &&
       severity !== "low" &&
       (reason === "evicted" ||
+        more > 0 ||
         subjects.some(({ about }) => "prefix" in about && about.prefix === cache.family.row.prefix));
-    return by === "harmless" || others.some(isAbout);
+    return others.some(isAbout);
   };
   const openOf = (cache: Cache) =>
-    sumOf(reasonsOf(cache), (reason) => (isAccountedFor(cache, reason) ? 0 : cache.blame[reason]));
+    sumOf(reasonsOf(cache), (reason) =>
+      HARMLESS.includes(reason) || isAccountedFor(cache, reason) ? 0 : cache.blame[reason],
+    );
   const shown = (low.length > 0 ? low : evidence.caches.filter(missesOf)).sort(
     (a, b) => openOf(b) - openOf(a) || missesOf(b) - missesOf(a),
   );
@@ -116,7 +121,7 @@ export function lowHitRatio(evidence: Evidence, others: Finding[]): Judgement | 
     ? "at most "
     : "";
   const unexplained = sumOf(shown, ({ blame }) => blame.unexplained);
-  const isExplained = REASONS[main][1] !== "harmless" && isAccountedFor(first, main);
+  const isExplained = isAccountedFor(first, main);
   // One family's ratio says nothing that its cause has not said.
   if (!isWholeLow && isExplained && open < 1 - TARGET_HIT_RATIO) return null;
   return {
@@ -133,10 +138,10 @@ export function lowHitRatio(evidence: Evidence, others: Finding[]): Judgement | 
     severity: rated(open, UNACCOUNTED.medium, UNACCOUNTED.high).severity,
     effect: shareOf(sumOf(shown, missesOf), evidence.cacheReads),
     title: `${isWholeLow ? "The cache's" : "A key family's"} hit ratio is ${atMost}${formatPercent(ratio)}, ${TARGET}`,
-    evidence: `${formatCount(sumOf(shown, missesOf))} of ${plural(
+    evidence: `In the families that miss most, ${formatCount(sumOf(shown, missesOf))} of ${plural(
       sumOf(shown, ({ reads }) => reads),
       "read",
-    )} of these families missed.${unexplained >= 0.05 * misses ? ` For ${formatCount(unexplained)} of them, Hotset can name no cause.` : ""}`,
+    )} missed.${unexplained >= 0.05 * misses ? ` For ${formatCount(unexplained)} of them, Hotset can name no cause.` : ""}`,
     fix: isExplained
       ? "This is the symptom. Start with the findings above, which name its cause."
       : (REASONS[main][2] ?? "Open the key family to see why it misses."),

@@ -121,7 +121,7 @@ export const massDelete: Rule = (evidence) => {
   const harmed = worst(
     evidence.families,
     (family) =>
-      ["queue", "session", "data"].includes(roleOf(family)) &&
+      !["cache", "unknown"].includes(roleOf(family)) &&
       massDeletes.some(({ isFlush, keys }) => isFlush && keys.get(family)),
     removedFrom,
   );
@@ -136,7 +136,7 @@ export const massDelete: Rule = (evidence) => {
     basis: "The misses that followed the deletes, less those of keys that had really changed.",
   });
   const lost =
-    harmed.length > 0 ? " The flush also removed sessions, jobs or data, which cannot be rebuilt." : "";
+    harmed.length > 0 ? " The flush also removed keys that are no cache, and cannot be rebuilt." : "";
   return {
     kind: "mass-delete",
     effect: shareOf(found?.misses ?? 0, evidence.cacheReads),

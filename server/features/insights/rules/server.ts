@@ -1,7 +1,7 @@
 import { formatDuration, formatPercent, formatSize, plural } from "@/lib/format";
 import { sumOf } from "@/lib/sum";
 import type { Refusal } from "@/server/features/insights/facts/facts";
-import { lastingFamilies } from "./eviction";
+import { isEvicting } from "./eviction";
 import type { Evidence } from "./evidence";
 import {
   examplesOf,
@@ -15,6 +15,7 @@ import {
   shareOf,
   storedExamplesOf,
   suffering,
+  withRole,
   worst,
 } from "./finding";
 import { ifRepeated, prevents, REPEATS } from "./gains";
@@ -36,9 +37,13 @@ function largest({ families }: Evidence) {
   };
 }
 
+const holdsState = (evidence: Evidence) =>
+  withRole(evidence, "queue", "data", "session").length > 0 ||
+  withRole(evidence, "check").some(({ counts }) => counts.heldKeys + counts.writes > 0);
+
 function makeRoom(evidence: Evidence): string {
-  if (lastingFamilies(evidence).length > 0)
-    return "This Redis holds queues or data that must not be evicted, so keep its policy. Raise `maxmemory`, or move the cache to a Redis of its own.";
+  if (holdsState(evidence))
+    return "This Redis holds queues, sessions or other data that must not be evicted, so keep its policy. Raise `maxmemory`, or move the cache to a Redis of its own.";
   return "Raise `maxmemory`, or delete what is not needed. If everything in this Redis can be rebuilt, set `maxmemory-policy allkeys-lru`.";
 }
 
@@ -101,10 +106,9 @@ export const writesRefused: Rule = (evidence) => {
 export const noMaxMemory: Rule = (evidence) => {
   const { memory } = evidence;
   if (!memory || memory.limitBytes !== null) return null;
-  const policy =
-    lastingFamilies(evidence).length > 0
-      ? "Keep `maxmemory-policy noeviction`, since this Redis holds queues or data."
-      : "If everything in this Redis can be rebuilt, also set `maxmemory-policy allkeys-lru`.";
+  const policy = holdsState(evidence)
+    ? "Keep `maxmemory-policy noeviction`, since this Redis holds queues, sessions or other data."
+    : "If everything in this Redis can be rebuilt, also set `maxmemory-policy allkeys-lru`.";
   return {
     kind: "no-maxmemory",
     gain: prevents("Redis from running the machine out of memory"),
@@ -118,8 +122,8 @@ export const noMaxMemory: Rule = (evidence) => {
 };
 
 export const cannotEvict: Rule = (evidence) => {
-  const { memory, families, server } = evidence;
-  if (!memory?.limitBytes) return null;
+  const { memory, families } = evidence;
+  if (!memory?.limitBytes || isEvicting(evidence)) return null;
   const stuck = shareOf(
     sumOf(families, ({ counts }) => counts.persistentBytes),
     heldBytesOf(families),
@@ -129,7 +133,7 @@ export const cannotEvict: Rule = (evidence) => {
   // With queues or data, that is as it should be for as long as there is room.
   if (
     (!isOff && !(memory.policy.startsWith("volatile-") && stuck >= 0.5)) ||
-    (lastingFamilies(evidence).length > 0 && used < NEARLY_FULL)
+    (holdsState(evidence) && used < NEARLY_FULL)
   )
     return null;
   const why = isOff
@@ -139,7 +143,7 @@ export const cannotEvict: Rule = (evidence) => {
   return {
     kind: "cannot-evict",
     gain: prevents("refused writes"),
-    ...rated(used, server?.evicted ? NEVER : NEARLY_FULL, NEVER),
+    ...rated(used, NEARLY_FULL, NEVER),
     title: "When Redis is full, writes will fail",
     evidence: `${why} ${formatPercent(used, 0)} of the ${formatSize(memory.limitBytes)} limit is in use.`,
     fix: makeRoom(evidence),

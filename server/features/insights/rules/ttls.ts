@@ -1,4 +1,5 @@
 import { formatCount, formatDuration, formatPercent, formatSize, plural } from "@/lib/format";
+import { formatLifetime } from "@/lib/insights/words";
 import type { Range } from "@/lib/schemas/what-if";
 import { sumOf } from "@/lib/sum";
 import type { FamilyFacts } from "@/server/features/insights/facts/facts";
@@ -72,13 +73,13 @@ export const shortTtl: Rule = (evidence) => {
     title: meant
       ? `A TTL of ${formatCount(meant)} is taken as milliseconds`
       : "Keys expire before they are read again",
-    evidence: `${plural(found.misses, "miss", "misses")} came on keys that had expired.${meant ? ` They live for ${formatDuration(meant)}, where ${formatDuration(1000 * meant)} was probably meant.` : ""}`,
+    evidence: `${plural(found.misses, "miss", "misses")} came on keys that had expired.${meant ? ` They live for ${formatLifetime(meant)}, where ${formatDuration(1000 * meant)} was probably meant.` : ""}`,
     fix: meant
       ? `Correct the unit. ${advise("ttlUnit", library)}`
       : `Raise the TTL to several times the gap between reads. If the data must stay fresh, keep the long TTL and delete the key when its source changes. ${advise("ttlUnit", library)}`,
     ...listCaches(found.caches, (cache) => {
       const { row, counts } = cache.family;
-      const ttl = row.ttlMs === null ? "" : `TTL ${formatDuration(row.ttlMs)}; `;
+      const ttl = row.ttlMs === null ? "" : `TTL ${formatLifetime(row.ttlMs)}; `;
       const gap =
         counts.expiredGaps > 0
           ? `an expired key was read again after ${formatDuration(counts.expiredGapMs / counts.expiredGaps)} on average; `
@@ -133,7 +134,7 @@ export const longTtl: Rule = (evidence) => {
   if (!first) return null;
   const meant = meantByLongTtl(first);
   const ttlOf = (family: FamilyFacts) =>
-    formatDuration(family.lifetimes.setTtlsMs[0] ?? family.lifetimes.mostLeftMs);
+    formatLifetime(family.lifetimes.setTtlsMs[0] ?? family.lifetimes.mostLeftMs);
   return {
     kind: "long-ttl",
     gain: gainOf(evidence, {
@@ -145,9 +146,9 @@ export const longTtl: Rule = (evidence) => {
     effect: shareOf(heldBytesOf(found), heldBytesOf(evidence.families)),
     title: meant
       ? `A TTL of ${formatCount(1000 * meant)} is taken as seconds`
-      : "A point in time is taken as a TTL",
+      : "A timestamp is misread as a TTL",
     evidence: `Keys live for ${ttlOf(first)}${meant ? `, where ${formatDuration(1000 * meant)} was probably meant` : ""}. They are served long after they went stale, and pile up in memory.`,
-    fix: `Correct the unit. ${advise("ttlUnit", evidence.libraryOf(first))} The keys that exist keep their TTL, so give them a new one on the Keys page.`,
+    fix: `${meant ? `Correct the unit. ${advise("ttlUnit", evidence.libraryOf(first))}` : "`EXPIRE` and `EX` take a duration. `EXPIREAT` takes seconds since 1970, and `PEXPIREAT` milliseconds."} The keys that exist keep their TTL, so give them a new one on the Keys page.`,
     ...listFamilies(found, (family) => `TTL ${ttlOf(family)}; ${plural(keysOf(family), "key")}`),
     examples: storedExamplesOf(first),
   };

@@ -12,6 +12,8 @@ const PART = new RegExp(
     String.raw`\d\d:\d\d:\d\d(?:\.\d+)?(?![\w:])`,
     String.raw`[\da-fA-F]{8}(?:-[\da-fA-F]{4}){3}-[\da-fA-F]{12}`,
     String.raw`v?\d+(?:\.\d+)+(?![A-Za-z\d])`,
+    // What stands before a timestamp that is glued to it.
+    String.raw`[A-Za-z\d]{0,12}[A-Za-z](?=1\d{9}(?:\d{3})?(?![A-Za-z\d]))`,
     // A base64url token has `-` and `_` in it.
     String.raw`(?=(?:[a-z\d_-]{0,12}[A-Z]){4})(?=[A-Z\d_-]{0,12}[a-z])[\w-]{16,}`,
     String.raw`[A-Za-z\d\x80-\xff]+`,

@@ -44,14 +44,14 @@ function compare(read: Family, written: Family): Pick<Twin, "difference" | "isSu
   const [a, b] = [read.glob ?? "", written.glob ?? ""];
   const [wordsA, wordsB] = [wordsOf(a), wordsOf(b)];
   const [joinedA, joinedB] = [wordsA.join(""), wordsB.join("")];
-  if (!/[a-z]{2}/.test(joinedA) || !/[a-z]{2}/.test(joinedB)) return undefined;
   if (a === b) return { difference: "database", isSure: true };
   if (a.toLowerCase() === b.toLowerCase()) return { difference: "case", isSure: true };
-  if (joinedA === joinedB) return { difference: "separators", isSure: true };
-  if (sortedWords(a) === sortedWords(b)) return { difference: "order", isSure: true };
+  if (joinedA === joinedB && joinedA !== "*") return { difference: "separators", isSure: true };
+  if (joinedA !== joinedB && sortedWords(a) === sortedWords(b)) return { difference: "order", isSure: true };
+  if (!/[a-z]/.test(joinedA) || !/[a-z]/.test(joinedB)) return undefined;
   // A longer name on the reader's side may be a note about the other key, such as banned:user:7.
   if (joinedB.endsWith(joinedA) || joinedA.endsWith(joinedB))
-    return { difference: "prefix", isSure: joinedB.length > joinedA.length };
+    return { difference: "prefix", isSure: joinedB.length > joinedA.length && joinedA.length > 3 };
   const lastWordAt = wordsA.findLastIndex((word) => word !== "*") - wordsA.length;
   const tail = (words: string[]) => words.slice(lastWordAt).join(" ");
   if (tail(wordsA) === tail(wordsB) && wordsA.slice(lastWordAt).includes("*"))

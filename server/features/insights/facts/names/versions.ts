@@ -97,11 +97,19 @@ function changeAt(
     return part && twin ? [{ name, part, oldName: twin.name, oldPart: twin.part }] : [];
   });
   const examples = [...new Map(pairs.map((pair) => [pair.name, pair])).values()].slice(0, EXAMPLES);
-  if (examples.length < EXAMPLES) return undefined;
+  // The sample of a large cache may hold no name in both versions. A bare number still needs the proof.
+  const isSparse = (reads.length * old.length) / ownOldKeys < 4 * EXAMPLES && !/^\d+$/.test(current);
+  const [newest, part, [someOld]] = [reads.at(-1), last.at(place), old];
+  if (examples.length === 0 && isSparse && newest && part && someOld)
+    examples.push({ name: newest.name, part, oldName: someOld.name, oldPart: someOld.part });
+  if (examples.length < (isSparse ? 1 : EXAMPLES)) return undefined;
 
   const isOld = (name: string) => {
     const parts = [...oldTexts].some((text) => name.includes(text)) ? partsOf(name) : [];
-    return oldTexts.has(parts.at(place)?.text ?? "") && (place <= 0 || parts[place - 1]?.text === label);
+    return (
+      oldTexts.has(parts.at(place)?.text ?? "") &&
+      (place <= 0 || VERSION.test(label) || parts[place - 1]?.text === label)
+    );
   };
   const orphans = families
     .filter(
