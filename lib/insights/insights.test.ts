@@ -5,6 +5,7 @@ import { compareFamilies, compareFindings, compareReads } from "./compare";
 import { splitAtMark } from "./examples";
 import { toMarkdown } from "./export";
 import { appReads, formatTimeLost, isCache, timeLostIn } from "./families";
+import { compareGain } from "./gains";
 import { doubtsAbout, explainDifference, hasNothingToFix } from "./verdict";
 import { UNCHECKED } from "./words";
 
@@ -161,6 +162,27 @@ test("a fault that has shrunk to a note is fixed", () => {
   const well = report([HEALTHY], { findings: [finding({ severity: "low" })] });
   expect(compareFindings(sick, well)).toMatchObject([{ state: "fixed" }, { finding: { severity: "low" } }]);
   expect(compareFindings(well, sick)).toMatchObject([{ state: "new" }]);
+});
+
+test("a comparison sets what was gained beside what was predicted", () => {
+  const none = {
+    hitRatio: null,
+    rebuildsPerSecond: null,
+    readsPerSecond: null,
+    bytes: null,
+    basis: "By a guess.",
+  };
+  const gain = { ...none, hitRatio: { low: 0.2, likely: 0.3, high: 0.4 } };
+  const before = report([family("page:*", "cache", 600, 400)], { findings: [finding({ gain })] });
+  const after = report([family("page:*", "cache", 950, 50)]);
+  const predicted = "+30.0 points of hit ratio (+20.0 to +40.0)";
+  expect(compareGain(gain, before, after)).toEqual({ predicted, gained: "+35.0" });
+  expect(compareGain(gain, before, report([]))).toEqual({ predicted, gained: "unknown" });
+  expect(compareGain({ ...none, bytes: { low: 1, likely: 2, high: 3 } }, before, after)?.gained).toBe(
+    "unknown",
+  );
+  expect(compareGain(none, before, after)).toBeNull();
+  expect(toMarkdown(before)).toContain(`**Gain:** ${predicted}. By a guess.`);
 });
 
 test("Markdown has the server, twins, clients, estimates and roles, with users' text as text", () => {

@@ -50,7 +50,7 @@ export const reportsRouter = router({
   list: reportCall.query(async ({ ctx: { reports, recordings, connection } }) => {
     const { reports: all, problems } = await reports.list(connection);
     return {
-      reports: all.map(({ id, startedAtMs, durationMs, method, fileName, hits, misses, unknown }) => ({
+      reports: all.map(({ id, startedAtMs, durationMs, method, fileName, hits, misses, unknown, cache }) => ({
         id,
         startedAtMs,
         durationMs,
@@ -59,6 +59,7 @@ export const reportsRouter = router({
         hits,
         misses,
         unknown,
+        cache,
       })),
       problems,
       job: recordings.jobOf(connection),

@@ -33,7 +33,12 @@ export function viewAsApp(
     refillable,
     Math.round(counts.emptyRefills * (counts.suspects > 0 ? rewrites / counts.suspects : 1)),
   );
-  const refills = Math.min(refillable, emptyRefills + Math.max(0, counts.sameRefills - unseen.suspects));
+  // Likewise where most updates bring a new value.
+  const isHabit = counts.sameRefills > (rewrites - emptyRefills + counts.unaskedWrites) / 2;
+  const refills = Math.min(
+    refillable,
+    emptyRefills + (isHabit ? Math.max(0, counts.sameRefills - unseen.suspects) : 0),
+  );
   const hasValueReads = (uses[USE.test] ?? 0) + (uses[USE.peek] ?? 0) < 0.9 * counts.reads;
   const valueHits = Math.max(0, hits - (hasValueReads ? counts.echoes : 0));
   const fieldFills = Math.min(counts.fieldFills, valueHits + counts.extraFields);

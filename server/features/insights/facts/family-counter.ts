@@ -121,15 +121,18 @@ export class FamilyCounter implements Observer {
     const tally = key?.tally ?? this.tallyOf(access);
     const { counts } = tally;
     bump(tally.uses, kind === "delete" ? USE.delete : write.use);
-    if (access.command.fromScript) counts.scripted++;
     if (kind === "delete") {
       if (key && !key.mayExist) return;
       counts.deletedKeys++;
       this.massDeletes.onDelete(access, sender, tally);
       return;
     }
+    if (access.command.fromScript) counts.scripted++;
     if (ttlMs !== KEEP_TTL) tally.addTtl(ttlMs);
-    if (kind === "expire") return;
+    if (kind === "expire") {
+      if (key && write.wasThere && key.readAtMs > key.writtenAtMs) counts.renewals++;
+      return;
+    }
     counts.writes++;
     const bytes = this.values.onWrite(tally, effect, access);
     if (!key || !(kind === "set" || kind === "fill" || kind === "add")) return;

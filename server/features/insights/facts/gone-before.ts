@@ -16,15 +16,19 @@ export function goneBefore(
   durationMs: number,
 ): Row["goneBefore"] {
   if (!server) return null;
-  const { lifetimes, names } = family;
-  const inflow = Math.max(1, inflowOf(family));
-  const ttlMs = lifetimes.setTtlsMs[lifetimes.setTtlsMs.length >> 1] ?? Number.POSITIVE_INFINITY;
-  const due = lifetimes.dueKeys + inflow * Math.max(0, 1 - ttlMs / Math.max(1, durationMs));
-  const expired = server.expired > 0 ? Math.min(1, due / inflow) : 0;
-  // Locks and jobs are deleted again, and need no lasting room.
-  const kept = sumOf(families, (other) => Math.max(0, inflowOf(other) - other.counts.deletedKeys));
-  const evicted = Math.min(1 - expired, server.evicted / Math.max(1, kept));
-  const hasBeenStored = 1 - (names.uniquePart?.share ?? 0);
+  const expiredShare = (each: FamilyFacts) => {
+    const { setTtlsMs, dueKeys } = each.lifetimes;
+    const ttlMs = setTtlsMs[setTtlsMs.length >> 1] ?? Number.POSITIVE_INFINITY;
+    const share = dueKeys / Math.max(1, inflowOf(each)) + Math.max(0, 1 - ttlMs / Math.max(1, durationMs));
+    return server.expired > 0 ? Math.min(1, share) : 0;
+  };
+  // Keys that expire or are deleted again, as locks and jobs are, need no lasting room.
+  const kept = sumOf(families, (each) =>
+    Math.max(0, inflowOf(each) * (1 - expiredShare(each)) - each.counts.deletedKeys),
+  );
+  const expired = expiredShare(family);
+  const evicted = (1 - expired) * Math.min(1, server.evicted / Math.max(1, kept));
+  const hasBeenStored = 1 - (family.names.uniquePart?.share ?? 0);
   return {
     evicted: hasBeenStored * evicted,
     expired: hasBeenStored * expired,

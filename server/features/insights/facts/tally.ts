@@ -17,7 +17,7 @@ const emptyCounts = () => ({
   /** The last reads of keys that a listing then found gone, with no command to explain it. */
   goneHits: 0,
   writes: 0,
-  /** Commands that a script ran. */
+  /** Commands that a script ran, other than deletes: any family may be cleared by a script. */
   scripted: 0,
   /** Distinct keys. */
   readKeys: 0,
@@ -29,6 +29,8 @@ const emptyCounts = () => ({
   stores: 0,
   storedBytes: 0,
   ttlWrites: 0,
+  /** New TTLs for keys that were last read, and not written. */
+  renewals: 0,
   /** Reads of keys believed absent, and those that a write followed, with the time between. */
   sureMisses: 0,
   fills: 0,

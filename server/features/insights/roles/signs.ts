@@ -21,7 +21,7 @@ const BY_COMMANDS: Sign[] = [
     "Items are pushed to its keys, and its name speaks of jobs.",
     (keys) => keys.uses.push > 0 && keys.named("job"),
   ],
-  ["queue", "It lies beside a queue that scripts work on.", (keys) => keys.isBesideQueue],
+  ["queue", "Its names begin as those of a queue do.", (keys) => keys.isBesideQueue],
   [
     "counter",
     "Its keys are counted up or down.",
@@ -53,7 +53,8 @@ const BY_WRITES_AFTER_HITS: Sign[] = [
     "session",
     "Its name speaks of sessions.",
     (keys) =>
-      keys.named("session") && (keys.hasTokens || keys.isRewritten || keys.uses.renew > 0 || !keys.isFilled),
+      keys.named("session") &&
+      (keys.hasTokens || keys.isRewritten || keys.counts.renewals > 0 || !keys.isFilled),
   ],
   [
     "counter",
@@ -74,8 +75,7 @@ const BY_WRITES_AFTER_HITS: Sign[] = [
   [
     "session",
     "Its keys are named by tokens, and a hit renews their TTL.",
-    (keys) =>
-      keys.hasTokens && !keys.isMostlyFilled && keys.uses.renew - keys.counts.writes > 0.3 * keys.row.hits,
+    (keys) => keys.hasTokens && !keys.isMostlyFilled && keys.counts.renewals > 0.3 * keys.row.hits,
   ],
 ];
 

@@ -15,15 +15,20 @@ const isScripted = (family: FamilyFacts) => family.counts.scripted > 0.4 * comma
 function isBesideQueue(family: FamilyFacts, all: FamilyFacts[]): boolean {
   const isQueue = (other: FamilyFacts) => {
     const stem = other.row.prefix.replace(/[^:]*$/, "");
+    if (
+      other.row.db !== family.row.db ||
+      stem === "" ||
+      !family.row.prefix.startsWith(stem) ||
+      !isPopped(other)
+    )
+      return false;
+    // The stem may also be the whole app's prefix.
     return (
-      other.row.db === family.row.db &&
-      stem !== "" &&
-      family.row.prefix.startsWith(stem) &&
-      isPopped(other) &&
-      isScripted(other)
+      (isScripted(other) && (isScripted(family) || commandsOf(family) === 0)) ||
+      (/job|queue|task/i.test(stem) && family.fills < family.counts.writes / 2)
     );
   };
-  return (isScripted(family) || commandsOf(family) === 0) && all.some(isQueue);
+  return all.some(isQueue);
 }
 
 /** A family's facts, in the terms in which roles are told apart. */
