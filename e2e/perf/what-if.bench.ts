@@ -23,7 +23,7 @@ const READS = 30_000;
 /** The app goes on reading while Hotset scans, for at most this many reads. */
 const LEAD_READS = 20_000;
 const LEAD_STEP = 250;
-const CASES_AT_ONCE = 4;
+const CASES_AT_ONCE = 5;
 const HOUR = 3600;
 
 /** Without `keys` there is no memory limit. */
@@ -142,10 +142,12 @@ function warmUp(base: CacheTraffic, { ttlSeconds, policy, keys }: Settings) {
   const state = new SimulatedRedis(roomBytes, policy);
   const to = traffic.ids.length - READS - LEAD_READS;
   const from = Math.max(0, to - 8000 * (ttlSeconds ?? to));
-  // The keys of a cold start would expire in waves for hours, so the first TTLs are cut by chance.
-  const calmFrom = Math.min(to, from + 500 * (ttlSeconds ?? 0));
+  // The keys of a cold start would expire in waves for hours, so each key's first TTL is cut by chance.
+  const calmFrom = Math.min(to, from + 1000 * (ttlSeconds ?? 0));
   const random = seededRandom(2);
-  play(state, { ...traffic, ttlMsOf: (id) => traffic.ttlMsOf(id) * (1 - random()) }, from, calmFrom);
+  const read = new Set<number>();
+  const ttlMsOf = (id: number) => traffic.ttlMsOf(id) * (read.has(id) ? 1 : 1 - random());
+  play(state, { ...traffic, ttlMsOf }, from, calmFrom, (id) => read.add(id));
   play(state, traffic, calmFrom, to);
   const isFull = state.usedBytes > 0.99 * roomBytes;
   return { traffic, state, limitBytes: isFull ? undefined : keys ? roomBytes + 2 ** 20 : 0 };

@@ -35,10 +35,15 @@ export function answerTtl(family: FamilyTtls, now: TtlPoint): { sentence: string
   );
   const from = formatPercent(ratio, 0);
   if (raised) {
+    const { low, likely, high } = raised.hitRatio;
+    const to =
+      raised.neededSeconds === null
+        ? `about ${formatPercent(likely, 0)}`
+        : `between ${formatPercent(low, 0)} and ${formatPercent(high, 0)}`;
     const more = `for ${formatSize(Math.max(0, raised.bytes.likely - now.bytes.likely))} more memory`;
     const limit = now.isAtLimit ? ", which other keys would give up" : ", which would fill the server";
     const cost = raised.isAtLimit ? more + limit : more;
-    const sentence = `Raising the TTL from ${formatTtl(ttlMs)} to ${formatTtl(raised.ttlMs)} would lift the hit ratio from ${from} to about ${formatPercent(raised.hitRatio.likely, 0)}, ${cost}.`;
+    const sentence = `Raising the TTL from ${formatTtl(ttlMs)} to ${formatTtl(raised.ttlMs)} would lift the hit ratio from ${from} to ${to}, ${cost}.`;
     return { sentence, point: raised };
   }
   const cut = points.find(
