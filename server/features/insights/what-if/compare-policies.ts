@@ -42,7 +42,10 @@ export function comparePolicies(
     const likely = hitRatio + (sum(ratios) / ratios.length - hitRatio) * (1 - burstyShare / 2);
     ratios.push(likely, likely + burstyShare * (hitRatio - likely));
     const range = { low: Math.min(...ratios), likely, high: Math.max(...ratios) };
-    return { policy, hitRatio: widened(range, 0.005 + chance + 0.45 * (1 + burstyShare) * Math.abs(likely - hitRatio)) };
+    return {
+      policy,
+      hitRatio: widened(range, 0.005 + chance + 0.45 * (1 + burstyShare) * Math.abs(likely - hitRatio)),
+    };
   });
   return [{ policy: present.name ?? "", hitRatio: widened(exactly(hitRatio), 0) }, ...choices];
 }

@@ -105,6 +105,7 @@ export function ttlCurve(family: FittedFamily, all: FittedFamily[], room: Room):
     );
     // What the model gets wrong at the present TTL it also gets wrong nearby, and less so far away.
     const nearness = 2 ** (-doublings / 2);
+    const mostKeys = (ttlSeconds < present && heldKeys) || FOREVER;
     const outcomes = fitted.map(({ draw, now }) => {
       const keptSeconds = isEvicting ? FOREVER : draw.keptSeconds;
       let then = outcomeAt(family, draw, { ttlSeconds, keptSeconds, order: BY_LAST_USE });
@@ -129,7 +130,7 @@ export function ttlCurve(family: FittedFamily, all: FittedFamily[], room: Room):
       const keysError = heldKeys > 0 ? heldKeys / now.keys : 1;
       return {
         hitRatio: then.hitRatio + nearness * (hitRatio - now.hitRatio),
-        bytes: then.keys * keyBytes * keysError ** nearness,
+        bytes: keyBytes * Math.min(mostKeys, then.keys * keysError ** nearness),
         isAtLimit,
       };
     });
