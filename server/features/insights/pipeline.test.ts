@@ -1,6 +1,14 @@
 import { describe, expect, test } from "vitest";
 import { type Report, readsOf } from "@/lib/schemas/traffic";
-import { HEALTHY_APPS, justStarted, neighbours, neverAgain, SICK_APPS } from "./fixtures/generated-apps";
+import {
+  HEALTHY_APPS,
+  justStarted,
+  neighbours,
+  neverAgain,
+  SICK_APPS,
+  shortSessions,
+  withoutTtls,
+} from "./fixtures/generated-apps";
 import { Simulation } from "./fixtures/simulation";
 
 type App = (typeof HEALTHY_APPS)[number][1];
@@ -157,4 +165,26 @@ test("beside a queue, no fix advises a policy that could evict its jobs", () => 
     expect(fixes.join()).toMatch(/maxmemory/);
     expect(fixes.join()).not.toContain("allkeys");
   }
+});
+
+test("a policy that evicts only keys with a TTL is not advised before the cache has TTLs", () => {
+  const { findings } = run(
+    (world, rate) => {
+      Object.assign(world, { policy: "allkeys-random", maxKeys: 500 });
+      withoutTtls(world, rate);
+    },
+    50,
+    true,
+  );
+  expect(findings[0]).toMatchObject({
+    kind: "eviction-policy",
+    fix: expect.stringMatching(
+      /^Give every cache key a TTL, and only then set `maxmemory-policy volatile-lru`/,
+    ),
+  });
+});
+
+test("sessions that last 3.6 s are a finding, though they are no cache", () => {
+  const { findings, cache } = run(shortSessions, 50, false);
+  expect([findings[0]?.kind, findings[0]?.severity, cache?.misses]).toEqual(["short-ttl", "high", 0]);
 });

@@ -40,15 +40,22 @@ export function kindOfValue(command: MonitorCommand, at: number): ValueKind {
         : "payload";
 }
 
-const LIBRARIES: [name: string, start: RegExp][] = [
-  ["BentoCache", /^\{"value":.*"logicalExpiration":/s],
-  ["Keyv", /^\{"value":.*"expires":/s],
-  ["Rails", /ActiveSupport::Cache::Entry/],
-  ["Laravel", /^O:\d+:"Illuminate\\/],
+export interface ValueLibrary {
+  name: string;
+  role?: "session";
+}
+
+const LIBRARIES: [library: ValueLibrary, form: RegExp][] = [
+  [{ name: "Laravel", role: "session" }, /^(?:s:\d+:")?a:\d+:\{s:6:"_token"/],
+  [{ name: "express-session", role: "session" }, /^\{"cookie":\{/],
+  [{ name: "BentoCache" }, /^\{"value":.*"logicalExpiration":/s],
+  [{ name: "Keyv" }, /^\{"value":.*"expires":/s],
+  [{ name: "Rails" }, /ActiveSupport::Cache::Entry/],
+  [{ name: "Laravel" }, /^O:\d+:"Illuminate\\/],
 ];
 
 /** The library that wraps its values in this way. */
-export function libraryOfValue(command: MonitorCommand, at: number): string | undefined {
+export function libraryOfValue(command: MonitorCommand, at: number): ValueLibrary | undefined {
   const [start, end] = [command.start(at), command.end(at)];
   const middle = Math.min(end, start + 64);
   const ends =

@@ -3,7 +3,7 @@ import type { ServerMemory } from "@/lib/lru/redis-memory";
 import type { BigKey } from "@/lib/schemas/memory";
 import type { FamilyTraffic, Report } from "@/lib/schemas/traffic";
 import type { Use } from "@/server/features/insights/commands/uses";
-import type { ValueKind } from "@/server/features/insights/commands/value-kinds";
+import type { ValueKind, ValueLibrary } from "@/server/features/insights/commands/value-kinds";
 import type { AppView } from "./app-view";
 import type { Lifetimes } from "./lifetimes";
 import type { NameFacts } from "./names/name-facts";
@@ -23,7 +23,7 @@ export interface FamilyFacts {
   /** The share of each kind among the values written. All are 0 where none was seen. */
   values: Record<ValueKind, number>;
   /** The library whose envelope its values have. */
-  valueLibrary: string | null;
+  valueLibrary: ValueLibrary | null;
   lifetimes: Lifetimes;
   names: NameFacts;
   /** Misses that a fill followed, and those that only the server's counter showed. */

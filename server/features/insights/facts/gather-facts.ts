@@ -11,6 +11,7 @@ import type { FamilyCounter } from "./family-counter";
 import { goneBefore } from "./gone-before";
 import { lifetimesOf } from "./lifetimes";
 import { readNames } from "./names/name-facts";
+import { versionChangeFinder } from "./names/versions";
 import { refusalOf } from "./refusals";
 import { type Sight, settleReads } from "./settle-reads";
 
@@ -40,6 +41,7 @@ function describeFamilies(counter: FamilyCounter, families: Family[], setting: S
     sight,
   );
   const mostMissed = counter.misses.ranking();
+  const findVersionChange = versionChangeFinder(families, setting.startedAtMs);
   const secrets = [...counter.values.secrets];
   return families.flatMap((family, at) => {
     const { prefix, glob, tags, tally, ids } = family;
@@ -73,7 +75,7 @@ function describeFamilies(counter: FamilyCounter, families: Family[], setting: S
       values: named(VALUE_KINDS, tally.valueKinds, Math.max(1, sum(tally.valueKinds))),
       valueLibrary: tally.library ?? null,
       lifetimes,
-      names: readNames(family, families, setting.startedAtMs),
+      names: readNames(family, families, findVersionChange),
       fills: counts.fills + counts.blindFills + unseen.suspects,
       allottedMisses: allottedMisses ?? 0,
       crowdedKeys: counter.crowdedKeys.of(ids),

@@ -1,3 +1,4 @@
+import { globMatcher } from "@/lib/glob-match";
 import type { Access, Sender } from "@/server/features/insights/commands/access";
 import type { Client } from "@/server/redis/resp/monitor-command";
 import type { Tally } from "./tally";
@@ -31,7 +32,9 @@ export class MassDeletes {
   readonly found: MassDelete[] = [];
   private readonly runs = new WeakMap<Sender, Run>();
   /** Of any client, since a pool may search on one connection and delete on another. */
-  private search: { command: string; pattern: string; atMs: number } | undefined;
+  private search:
+    | { command: string; pattern: string; atMs: number; matches: ReturnType<typeof globMatcher> }
+    | undefined;
 
   onFlush({ command, elapsedMs, sender }: Access): void {
     const flushed = command.name === "FLUSHDB" ? command.db : "all";
@@ -49,12 +52,20 @@ export class MassDeletes {
 
   /** @param patternAt The position of the pattern, or 0 where there is none. */
   onSearch({ command, elapsedMs }: Access, patternAt: number): void {
-    const pattern = patternAt > 0 ? command.bytes(patternAt).subarray(0, MAX_PATTERN_BYTES).toString() : "*";
-    this.search = { command: command.name, pattern, atMs: elapsedMs };
+    const glob = patternAt > 0 ? command.bytes(patternAt) : Buffer.from("*");
+    const pattern = glob.subarray(0, MAX_PATTERN_BYTES).toString();
+    const matches = this.search?.pattern === pattern ? this.search.matches : globMatcher(Buffer.from(glob));
+    this.search = { command: command.name, pattern, atMs: elapsedMs, matches };
   }
 
-  onDelete({ command, elapsedMs: atMs }: Access, sender: Sender, tally: Tally): void {
-    const search = this.search && atMs - this.search.atMs <= GAP_MS.searched ? this.search : undefined;
+  onDelete({ command, at, elapsedMs: atMs }: Access, sender: Sender, tally: Tally): void {
+    // The pattern holds the key prefix, which is hidden in the command.
+    const { asSent } = command;
+    const isFound =
+      this.search &&
+      atMs - this.search.atMs <= GAP_MS.searched &&
+      this.search.matches(asSent.data, asSent.start(at), asSent.end(at));
+    const search = isFound ? this.search : undefined;
     let run = this.runs.get(sender);
     if (
       !run ||

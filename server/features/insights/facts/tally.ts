@@ -1,6 +1,6 @@
 import { CAUSES, type Cause } from "@/lib/schemas/traffic";
 import { USES } from "@/server/features/insights/commands/uses";
-import { VALUE_KINDS } from "@/server/features/insights/commands/value-kinds";
+import { VALUE_KINDS, type ValueLibrary } from "@/server/features/insights/commands/value-kinds";
 import { AGES } from "@/server/features/insights/key-states/ages";
 import { Sample, type SampledKey, type SampledRead } from "./samples";
 
@@ -123,7 +123,7 @@ export class Tally {
   /** The time left on each measured key that has a TTL. */
   expiriesMs: number[] = [];
   /** The one whose envelope its values have. */
-  library: string | undefined = undefined;
+  library: ValueLibrary | undefined = undefined;
   sampledReads = new Sample<SampledRead>(SAMPLED_READS);
   storedKeys = new Sample<SampledKey>(SAMPLED_KEYS);
   writtenKeys = new Sample<SampledKey>(SAMPLED_KEYS);

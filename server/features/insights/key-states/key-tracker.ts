@@ -4,6 +4,7 @@ import type { Access, Sender } from "@/server/features/insights/commands/access"
 import type { Effect } from "@/server/features/insights/commands/effects";
 import { classifyRead, classifyWrite, USE } from "@/server/features/insights/commands/uses";
 import { fingerprint, kindOfValue } from "@/server/features/insights/commands/value-kinds";
+import type { MonitorCommand } from "@/server/redis/resp/monitor-command";
 import { ageOf } from "./ages";
 import { LONG_AGO_MS, MAX_FILL_MS } from "./entry";
 import { ExactMisses, STREAM_SKEW_MS } from "./exact-misses";
@@ -164,9 +165,7 @@ export class KeyTracker {
       }
     } else if (write.wasThere && effect.kind !== "add" && !hasFilledField && effect.condition !== "NX") {
       const isSame = value === key.value;
-      const isEmpty =
-        (isSame || key.value === 0 || effect.kind === "fill") &&
-        kindOfValue(command, effect.valueEnd - 1) === "empty";
+      const isEmpty = (isSame || key.value === 0 || effect.kind === "fill") && isEmptyValue(command, effect);
       if (key.takeHit(nowMs, isSame, isEmpty)) write.refill = isEmpty ? "empty" : "same";
       else if (isSame || isEmpty) write.refill = "idle";
     }
@@ -209,6 +208,12 @@ export class KeyTracker {
     to.value = from.value;
     this.verdicts.onRenamed(to.tally);
   }
+}
+
+/** Of a hash, every field's value must be. */
+function isEmptyValue(command: MonitorCommand, { valueAt, valueEnd }: Effect): boolean {
+  for (let at = valueEnd - 1; at >= valueAt; at -= 2) if (kindOfValue(command, at) !== "empty") return false;
+  return true;
 }
 
 function answerTo(belief: number, key: KeyState, { kind }: Effect): Answer {

@@ -11,7 +11,7 @@ export type CorrectionOf = (family: Pick<FamilyTraffic, "prefix" | "db">) => Rol
 
 function guessRole(family: FamilyFacts, { families, refusal }: Facts): [Role, evidence: string] {
   const library = libraryOf(family);
-  if (library?.role) return [library.role, `These are the names that ${library.name} gives its keys.`];
+  if (library?.role) return [library.role, `Its names or values are those of ${library.name}.`];
   const usage = usageOf(family, families, refusal !== null);
   const [role = "unknown", evidence = "Its keys were not used during the recording."] =
     SIGNS.find(([, , isShown]) => isShown(usage)) ?? [];

@@ -28,6 +28,7 @@ const LIBRARIES: Library[] = [
   { name: "Laravel", pattern: /(?:^|[_:-])(?:queues|horizon):|illuminate:queue:/, role: "queue" },
   { name: "Laravel", pattern: /laravel_unique_job:|framework\/schedule-/, role: "lock" },
   { name: "Laravel", pattern: /tag:[^:]+:entries$|:(?:standard|forever)_ref$/, role: "data" },
+  { name: "BentoCache", pattern: /___bc:t:/, role: "check" },
   { name: "connect-redis", pattern: /(?:^|:)sess:\*$/, role: "session" },
   { name: "Django", pattern: /django\.contrib\.sessions\./, role: "session" },
   { name: "Spring Session", pattern: /^spring:session:/, role: "session" },
@@ -47,7 +48,7 @@ const LIBRARIES: Library[] = [
 
 export function libraryOf({ row, valueLibrary }: FamilyFacts): { name: string; role?: Role } | null {
   const byName = LIBRARIES.find(({ pattern }) => pattern.test(row.glob ?? ""));
-  return byName?.role || valueLibrary === null ? (byName ?? null) : { name: valueLibrary };
+  return byName?.role || valueLibrary === null ? (byName ?? null) : valueLibrary;
 }
 
 /** Words that hint at a role. They decide only where the use of the keys leaves it open. */

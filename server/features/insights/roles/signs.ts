@@ -54,6 +54,7 @@ const BY_WRITES_AFTER_HITS: Sign[] = [
     "Its name speaks of sessions.",
     (keys) =>
       keys.named("session") &&
+      keys.names.uniquePart?.isAlone !== false &&
       (keys.hasTokens || keys.isRewritten || keys.counts.renewals > 0 || !keys.isFilled),
   ],
   [
@@ -89,7 +90,9 @@ const BY_WRITES_AFTER_MISSES: Sign[] = [
   [
     "cache",
     "Its keys are looked up, and its values are stored under a like name.",
-    (keys) => keys.names.twin !== null && (keys.names.twin.isSure || mayBeCache(keys)),
+    (keys) =>
+      keys.names.twin !== null &&
+      (keys.names.twin.isSure || keys.names.twin.difference === "spelling" || mayBeCache(keys)),
   ],
   [
     "cache",
@@ -126,7 +129,8 @@ const BY_WRITES_AFTER_MISSES: Sign[] = [
     (keys) =>
       keys.isFilled &&
       !keys.isMostlyFilled &&
-      (keys.updates >= (keys.hasTtl ? keys.fills : keys.fills / 4) || keys.named("state")),
+      ((keys.hasTtl ? keys.updates >= keys.fills && keys.isKeptByApp : keys.updates >= keys.fills / 4) ||
+        keys.named("state")),
   ],
   [
     "data",
@@ -189,12 +193,13 @@ const BY_READS: Sign[] = [
     "Most reads find nothing, and a miss is not filled.",
     (keys) =>
       keys.valueBytes <= NOTE_BYTES &&
-      keys.missShare > (keys.valueBytes <= MARK_BYTES || keys.values.flag > 0.8 ? 0.4 : 0.75),
+      keys.missShare >
+        (keys.valueBytes <= MARK_BYTES || keys.values.flag > 0.8 ? 0.4 : keys.hasTokens ? 0.75 : 0.9),
   ],
   [
     "data",
     "A miss is not filled, and its keys are written at other times.",
-    (keys) => keys.missShare > 0.1 && keys.counts.writes > keys.row.misses / 10,
+    (keys) => keys.missShare > 0.1 && keys.isKeptByApp,
   ],
   ["cache", "Its values are read, and have a TTL.", (keys) => keys.hasTtl],
   ["cache", "Its values are read, and its name speaks of a cache.", (keys) => keys.named("cache")],

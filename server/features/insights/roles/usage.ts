@@ -5,6 +5,10 @@ import { type Hint, hints } from "./libraries";
 /** From this share of hits followed by a write, keys are kept up to date by the app, and not cached. */
 const REWRITTEN_SHARE = 0.4;
 const MIN_FILLS = 3;
+/** A write that follows a hit within this time belongs to the same request. */
+const PROMPT_MS = 50;
+/** Keys that an app keeps alive, such as who is online, have a TTL shorter than this. */
+const HEARTBEAT_TTL_MS = 5 * 60_000;
 /** About what a stored string takes besides its name and its value. */
 const KEY_OVERHEAD_BYTES = 56;
 
@@ -46,6 +50,11 @@ export function usageOf(family: FamilyFacts, all: FamilyFacts[], isRefusingWrite
     /** Writes that filled no miss. */
     updates: counts.writes - fills - counts.copies,
     isRewritten: app.rewrittenShare >= REWRITTEN_SHARE,
+    /** Keys appear at other times than after their first miss, or are kept up to date, as carts and presence are. */
+    isKeptByApp:
+      counts.createdKeys - fills + counts.sharedRebuilds >= Math.max(2, 0.05 * counts.writes) ||
+      counts.writes - fills > ((row.ttlMs ?? 0) <= HEARTBEAT_TTL_MS ? row.misses / 10 : 0.2 * counts.reads) ||
+      (counts.suspects > 10 * counts.unaskedWrites && counts.suspectMs < PROMPT_MS * counts.suspects),
     isRead: counts.reads > 0,
     isTested: uses.test > 0.9 * counts.reads,
     missShare: row.misses / Math.max(1, row.hits + row.misses),

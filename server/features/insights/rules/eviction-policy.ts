@@ -3,6 +3,7 @@ import { sumOf } from "@/lib/sum";
 import type { FamilyFacts } from "@/server/features/insights/facts/facts";
 import { advise } from "./advice";
 import {
+  advisePolicy,
   describeEvicted,
   EVICTED_SHARE,
   evictedFrom,
@@ -51,7 +52,7 @@ function evictsBlindly(evidence: Evidence, policy: string): Fault {
         ...found.cured(savedBy(evidence, found, safePolicy(evidence, "lru"))),
         title: "The eviction policy drops keys that are in use",
         evidence: `The policy is ${policy}, which ${how}. ${evictions(evidence)}, and about ${plural(found.misses, "read")} then missed.`,
-        fix: `Set \`maxmemory-policy ${safePolicy(evidence, "lru")}\`, which drops the keys that have gone unused longest.`,
+        fix: `${advisePolicy(evidence, "lru")}, which drops the keys that have gone unused longest.`,
         ...listCaches(found.caches, describeEvicted),
         examples: examplesOf(found.first.family),
       }

@@ -40,25 +40,36 @@ export const describeEvicted = (cache: Cache) =>
 export const evictions = ({ server, durationMs }: Evidence) =>
   `Redis evicted ${plural(server?.evicted ?? 0, "key")} in ${formatDuration(durationMs)}`;
 
-/** Queues and data, which no advice may put at risk. */
+/** Queues, deny lists and other data without a TTL, which no advice may put at risk. */
 export const lastingFamilies = (evidence: Evidence) =>
-  withRole(evidence, "queue", "data").filter(({ row }) => row.ttlMs === null);
+  withRole(evidence, "queue", "data", "session", "check").filter(
+    (family) => family.row.ttlMs === null && family.counts.heldKeys + family.counts.writes > 0,
+  );
 /** Under `volatile-*`, only keys with a TTL can go. */
 export const safePolicy = (evidence: Evidence, kind: "lru" | "lfu") =>
   `${lastingFamilies(evidence).length > 0 ? "volatile" : "allkeys"}-${kind}`;
+
+/** Where no cache key has a TTL, a `volatile-*` policy would have nothing to evict, and writes would fail. */
+export function advisePolicy(evidence: Evidence, kind: "lru" | "lfu"): string {
+  const policy = safePolicy(evidence, kind);
+  const needsTtls =
+    policy.startsWith("volatile") && evidence.caches.some(({ family }) => family.row.isPersistent);
+  return `${needsTtls ? "Give every cache key a TTL, and only then set" : "Set"} \`maxmemory-policy ${policy}\``;
+}
 
 /** By the simulation of another policy, where it shows a gain. Else, from the misses that followed an eviction. */
 export function savedBy(
   evidence: Evidence,
   found: NonNullable<ReturnType<typeof evictedFrom>>,
   policy?: string,
+  hasOtherFix = false,
 ) {
   const predicted = policy && savedByPolicy(evidence, policy);
-  if (predicted && predicted.likely > 0)
-    return { misses: predicted, basis: `Predicted for ${policy}, by simulating Redis's eviction.` };
   const misses = found.saved(({ family }, count) =>
     between(Math.min(count, family.row.causes.evicted) / 4, count),
   );
+  if (predicted && predicted.likely > (hasOtherFix ? misses.likely : 0))
+    return { misses: predicted, basis: `Predicted for ${policy}, by simulating Redis's eviction.` };
   return { misses, basis: "At most the misses that followed an eviction." };
 }
 
@@ -134,10 +145,10 @@ export const scanPollution: Rule = (evidence) => {
   const walked = worst(evidence.families, (family) => visited(family) > 0, visited);
   const lfu = memory?.policy.endsWith("-lfu")
     ? ""
-    : ` Or set \`maxmemory-policy ${safePolicy(evidence, "lfu")}\`, which keeps the keys that are read often.`;
+    : ` Or change the policy. ${advisePolicy(evidence, "lfu")}, which keeps the keys that are read often.`;
   return {
     kind: "scan-pollution",
-    ...found.cured(savedBy(evidence, found, safePolicy(evidence, "lfu"))),
+    ...found.cured(savedBy(evidence, found, safePolicy(evidence, "lfu"), true)),
     title: "A batch job pushes the hot keys out",
     evidence: `It went through ${plural(visits, "cold key")}, once each. ${evictions(evidence)}, and about ${plural(found.misses, "read")} of the app then missed.`,
     fix: `Let the job read from the database, past the cache.${lfu}`,

@@ -78,7 +78,10 @@ export function savedByPolicy({ whatIf, caches }: Evidence, policy: string): Ran
   const [ratio, present] = [predictPolicy(whatIf, policy), whatIf?.policies?.hitRatio ?? 0];
   return (
     ratio &&
-    mapRange(ratio, (share) => (share - present) * sumOf(caches, ({ family }) => readsOf(family.row)))
+    mapRange(
+      ratio,
+      (share) => Math.max(0, share - present) * sumOf(caches, ({ family }) => readsOf(family.row)),
+    )
   );
 }
 

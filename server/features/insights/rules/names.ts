@@ -24,7 +24,7 @@ import { between, gainOf, ifRepeated, REPEATS } from "./gains";
 
 // Causes that lie in how keys are named.
 
-/** Orphans that hold this share of the caches' memory matter even once the cache is warm again. */
+/** Orphans that hold this share of the caches' memory matter even where the cache is nearly warm again. */
 const ORPHANED_SHARE = 0.2;
 
 const markOf = ({ start, end }: Part): [number, number] => [start, end];
@@ -220,6 +220,7 @@ export const versionChange: Rule = (evidence) => {
     basis:
       "The misses of names that are stored under an old version, for as long as the cache refills. The memory is estimated from a sample of the keys.",
   };
+  const isRefilling = misses >= Math.max(MIN_MISSES, 0.02 * sumOf(changed, ({ reads }) => reads));
   const when =
     change.atMs === null ? "before the recording" : `${formatDuration(change.atMs)} into the recording`;
   const { db } = family.row;
@@ -227,10 +228,12 @@ export const versionChange: Rule = (evidence) => {
     kind: "version-change",
     ...(suffering(evidence, "versionChange", 0.05)?.cured(saving) ?? {
       gain: gainOf(evidence, saving),
-      severity: share >= ORPHANED_SHARE ? "medium" : "low",
+      severity: share >= ORPHANED_SHARE && isRefilling ? "medium" : "low",
       effect: shareOf(misses, evidence.cacheReads),
     }),
-    title: "A new version in the key names has emptied the cache",
+    title: isRefilling
+      ? "A new version in the key names has emptied the cache"
+      : "Keys of an old version still hold memory",
     evidence: `The version changed ${when}. About ${plural(keys, "key")} of old versions are orphaned, and hold ${formatSize(bytes)}. Rebuilding them under the new names took ${plural(misses, "miss", "misses")} during the recording.`,
     fix: `${advise("keepVersion", library)} If every key must change, fill the new version before it takes traffic. The old keys can be deleted on the Keys page.`,
     ...listCaches(

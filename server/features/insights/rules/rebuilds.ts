@@ -66,10 +66,10 @@ export const uncachedNull: Rule = (evidence) => {
 };
 
 /** Requests overlap now and then in any busy app. It is a stampede when they crowd on a key, or overlap as a rule. */
-function stampeding({ family: { counts, fills }, blame }: Cache): number {
+function stampeding({ family: { counts, fills }, blame, reads }: Cache): number {
   const isCrowded =
     counts.crowdCopies >= Math.max(3 * MIN_COPIES, 0.05 * fills) && counts.crowdCopies >= 4 * counts.crowds;
-  return isCrowded || counts.copies >= 0.5 * fills ? blame.stampede : 0;
+  return isCrowded || counts.copies >= Math.max(0.5 * fills, 0.01 * reads) ? blame.stampede : 0;
 }
 
 export const stampede: Rule = (evidence) => {
@@ -109,8 +109,9 @@ export const massDelete: Rule = (evidence) => {
   const removedFrom = (family: FamilyFacts) =>
     Math.max(0, ...massDeletes.map(({ keys }) => keys.get(family) ?? 0));
   const isEmptied = ({ family }: Cache) =>
+    massDeletes.some(({ isFlush, pattern, keys }) => (isFlush || pattern !== null) && keys.get(family)) &&
     removedFrom(family) >=
-    0.5 * Math.min(family.counts.heldKeys || family.counts.writtenKeys, family.counts.readKeys);
+      0.5 * Math.min(family.counts.heldKeys || family.counts.writtenKeys, family.counts.readKeys);
   const found = suffering(
     evidence,
     (cache) =>
@@ -125,6 +126,7 @@ export const massDelete: Rule = (evidence) => {
       massDeletes.some(({ isFlush, keys }) => isFlush && keys.get(family)),
     removedFrom,
   );
+  const isLoss = harmed.some((family) => !["counter", "lock"].includes(roleOf(family)));
   const families = [...(found?.caches.map(({ family }) => family) ?? []), ...harmed];
   const deletes = massDeletes.filter(({ keys }) => families.some((family) => keys.get(family)));
   const [first] = deletes;
@@ -135,17 +137,16 @@ export const massDelete: Rule = (evidence) => {
     misses: between(found.misses / 2, found.misses, 0.9 * found.misses),
     basis: "The misses that followed the deletes, less those of keys that had really changed.",
   });
-  const lost =
-    harmed.length > 0 ? " The flush also removed keys that are no cache, and cannot be rebuilt." : "";
+  const lost = isLoss ? " The flush also removed keys that are no cache, and cannot be rebuilt." : "";
   return {
     kind: "mass-delete",
     effect: shareOf(found?.misses ?? 0, evidence.cacheReads),
-    gain: prevents("the loss of what cannot be rebuilt"),
+    gain: prevents("the loss of keys that are no cache"),
     ...cured,
-    severity: harmed.length > 0 ? "high" : (cured?.severity ?? "medium"),
+    severity: isLoss ? "high" : (cured?.severity ?? "medium"),
     title: isFlush ? "A client flushes the cache" : "A client deletes keys in bulk",
     evidence: `It happened ${deletes.length === 1 ? "once," : `${formatCount(deletes.length)} times, first`} ${formatDuration(Math.max(0, first.atMs))} into the recording.${missed}${lost}`,
-    fix: `${advise("deleteByName", found?.first.library ?? null)}${harmed.length > 0 ? " Keep the cache in a database of its own." : ""}`,
+    fix: `${advise("deleteByName", found?.first.library ?? null)}${isLoss ? " Keep the cache in a database of its own." : ""}`,
     ...listFamilies(families, (family) => {
       const cache = found?.caches.find((other) => other.family === family);
       return cache

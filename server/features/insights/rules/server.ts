@@ -107,7 +107,7 @@ export const noMaxMemory: Rule = (evidence) => {
   const { memory } = evidence;
   if (!memory || memory.limitBytes !== null) return null;
   const policy = holdsState(evidence)
-    ? "Keep `maxmemory-policy noeviction`, since this Redis holds queues, sessions or other data."
+    ? "Use `maxmemory-policy noeviction` with it, since this Redis holds queues, sessions or other data."
     : "If everything in this Redis can be rebuilt, also set `maxmemory-policy allkeys-lru`.";
   return {
     kind: "no-maxmemory",

@@ -55,9 +55,32 @@ function missesByShortTtl({ family, blame, reads }: Cache): number {
   return (isShown ? all : blame.expired) >= 0.2 * reads ? all : 0;
 }
 
+/** Sessions are no cache, but none is meant to last a few seconds. */
+const shortSessions: Rule = (evidence) => {
+  const found = worst(
+    withRole(evidence, "session"),
+    (family) => meantAsSeconds(medianTtlMs(family)) !== undefined,
+    ({ row }) => row.misses,
+  );
+  const [first] = found;
+  const meant = first && meantAsSeconds(medianTtlMs(first));
+  if (!first || !meant) return null;
+  return {
+    kind: "short-ttl",
+    severity: "high",
+    effect: shareOf(first.row.misses, first.counts.reads),
+    gain: prevents("users from being signed out"),
+    title: `A TTL of ${formatCount(meant)} is taken as milliseconds`,
+    evidence: `Sessions live for ${formatLifetime(meant)}, where ${formatDuration(1000 * meant)} was probably meant.`,
+    fix: `Correct the unit. ${advise("ttlUnit", evidence.libraryOf(first))}`,
+    ...listFamilies(found, ({ row, counts }) => `${percent(row.misses, counts.reads)} of its reads miss`),
+    examples: examplesOf(first),
+  };
+};
+
 export const shortTtl: Rule = (evidence) => {
   const found = suffering(evidence, missesByShortTtl, 0);
-  if (!found) return null;
+  if (!found) return shortSessions(evidence);
   const { family, library } = found.first;
   const meant = meantAsSeconds(medianTtlMs(family));
   return {
@@ -68,7 +91,9 @@ export const shortTtl: Rule = (evidence) => {
           savedByTtl(evidence, cache.family, betterTtlMs(cache.family)) ??
           between(0.9 * Math.min(misses, cache.blame.expired), misses),
       ),
-      basis: `Predicted for a TTL of ${formatDuration(betterTtlMs(family))}.`,
+      basis: savedByTtl(evidence, family, betterTtlMs(family))
+        ? `Predicted for a TTL of ${formatDuration(betterTtlMs(family))}.`
+        : "At least the keys that were seen to expire and be read again, and at most every miss after an expiry.",
     }),
     title: meant
       ? `A TTL of ${formatCount(meant)} is taken as milliseconds`
@@ -96,7 +121,7 @@ function meantByLongTtl(family: FamilyFacts): number | null | undefined {
   const seconds = (setTtlsMs[0] ?? mostLeftMs) / 1000;
   // A stored key has lived for a while, and a TTL with jitter lies above the number that was given.
   const isJittered = (setTtlsMs.at(-1) ?? 0) - (setTtlsMs[0] ?? 0) > 2000 && seconds > 35 * DAY;
-  const below = setTtlsMs.length > 0 ? 2 : seconds > 30 * DAY ? 5 * HOUR : 10 * MINUTE;
+  const below = setTtlsMs.length > 0 ? 2 : seconds > 30 * DAY ? 5 * HOUR : 0;
   const meant = USUAL_SECONDS.find(
     (usual) => seconds >= 1000 * usual - below && seconds <= 1000 * usual * (isJittered ? 1.05 : 1) + 1,
   );

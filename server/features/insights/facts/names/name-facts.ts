@@ -3,7 +3,7 @@ import { LONG_AGO_MS } from "@/server/features/insights/key-states/entry";
 import { groupBy } from "./parts";
 import { findTwin, type Twin } from "./twins";
 import { findUniquePart, hasTokenIds, type UniquePart } from "./unique-part";
-import { findVersionChange, type VersionChange } from "./versions";
+import type { VersionChange, versionChangeFinder } from "./versions";
 import { walkedShare } from "./walk";
 
 const EXAMPLES = 3;
@@ -28,8 +28,11 @@ export interface NameFacts {
   stored: string[];
 }
 
-/** @param nowMs Since 1970. */
-export function readNames(family: Family, families: Family[], nowMs: number): NameFacts {
+export function readNames(
+  family: Family,
+  families: Family[],
+  findVersionChange: ReturnType<typeof versionChangeFinder>,
+): NameFacts {
   const { sampledReads, storedKeys, writtenKeys } = family.tally;
   const reads = sampledReads.items.toSorted((a, b) => a.atMs - b.atMs);
   const namesOf = (items: { name: string }[], count: number) => items.slice(0, count).map(({ name }) => name);
@@ -46,8 +49,7 @@ export function readNames(family: Family, families: Family[], nowMs: number): Na
     ]),
     uniquePart,
     twin: isNamed ? findTwin(family, reads, families) : null,
-    versionChange:
-      isNamed && uniquePart?.kind !== "time" ? findVersionChange(family, reads, families, nowMs) : null,
+    versionChange: isNamed && uniquePart?.kind !== "time" ? findVersionChange(family, reads) : null,
     walkedShare: walkedShare(writtenKeys.items),
     unfilledRepeatShare: unfilled.filter(({ isFirst }) => !isFirst).length / Math.max(1, unfilled.length),
     nameBytes: stored.join("").length / Math.max(1, stored.length),

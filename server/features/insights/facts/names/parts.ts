@@ -37,7 +37,7 @@ export function formOf(text: string): Form {
   if (/^(?:[\da-f]{32}|[\da-f]{40}|[\da-f]{64})$/.test(text)) return "hash";
   const isMixed =
     (/\d/.test(text) && !/^[A-Za-z]+\d{1,5}$/.test(text)) ||
-    /[A-Z].*[A-Z].*[a-z]|[a-z].*[A-Z].*[A-Z]/.test(text);
+    (/[a-z]/.test(text) && (text.match(/[A-Z]/g)?.length ?? 0) >= 2);
   return text.length >= 6 && isMixed ? "token" : "word";
 }
 

@@ -65,8 +65,10 @@ function kindOf(sightings: Sighting[], fresh: Sighting[], isAlone: boolean): Uni
   const has = (...forms: Form[]) =>
     fresh.filter(({ form }) => forms.includes(form)).length > fresh.length / 2;
   // A record's version is a timestamp too, but old ones go on being read, so its place does not keep growing.
+  // Nor is a period of ten seconds or a minute at fault, while its names are read again and again.
   if (
     has("time") &&
+    fresh.length >= 0.3 * sightings.length &&
     keepsGrowing(
       sightings.map(({ part }) => part.text),
       2,

@@ -9,6 +9,7 @@ const MAX_OLD_VERSIONS = 30;
 /** Old processes go on reading for a moment after the new ones have started. */
 const OVERLAP_MS = 3000;
 const EXAMPLES = 2;
+const DAY_MS = 86_400_000;
 
 const VERSION = /^(?:[A-Za-z]{0,7}\d+(?:\.\d+)*|[\da-f]{6,64}|[\da-f-]{36}|[\w-]*\d[\w-]*)$/;
 const SEQUENCE = /^([A-Za-z]{0,7})(\d+)$/;
@@ -30,11 +31,21 @@ export interface VersionChange {
   examples: { name: string; part: Part; oldName: string; oldPart: Part }[];
 }
 
-/** Today's date, or the number of this minute or hour, changes by design. */
+/** This year, or the number or the start of this minute or hour, changes by design. */
 function isPeriod(text: string, nowMs: number): boolean {
   const isNow = (seconds: number) => Math.abs(Number(text) - nowMs / 1000 / seconds) < 2 + 600 / seconds;
-  return /^20\d\d-?[01]\d-?[0-3]\d(?:\d\d){0,2}$/.test(text) || BUCKET_SECONDS.some(isNow);
+  const isStart = (unitMs: number) =>
+    (Number(text) * unitMs) % 10_000 === 0 && Math.abs(Number(text) * unitMs - nowMs) < DAY_MS;
+  return (
+    /^20\d\d(?:[01]\d(?:[0-3]\d(?:\d\d){1,2})?)?$/.test(text) ||
+    BUCKET_SECONDS.some(isNow) ||
+    [1, 1000].some(isStart)
+  );
 }
+
+/** NaN for other text. A date can be a release's, but not where the day before is stored too. */
+const dayOf = (text: string) =>
+  Date.parse(/^(20\d\d)-?([01]\d)-?([0-3]\d)$/.exec(text)?.slice(1).join("-") ?? "") / DAY_MS;
 
 function isOlder(old: string, current: string): boolean {
   const [before, now] = [SEQUENCE.exec(old), SEQUENCE.exec(current)];
@@ -43,7 +54,9 @@ function isOlder(old: string, current: string): boolean {
   return old !== current && VERSION.test(old) && Math.abs(old.length - current.length) <= 2;
 }
 
-const skeletonOf = ({ glob }: Family) =>
+/** Equal for families that differ at most in a version. */
+const skeletonOf = ({ glob, tally }: Family) =>
+  tally.db +
   partsOf(glob ?? "")
     .flatMap(({ text }) => (VERSION.test(text) ? [] : text))
     .join(" ");
@@ -58,18 +71,25 @@ function weighted({
   ];
 }
 
+interface Search {
+  families: Family[];
+  nowMs: number;
+  kinOf: Map<string, Family[]>;
+  /** Hundreds of families can change together, and the search for their orphans goes through every sample. */
+  orphansById: Map<string, ReturnType<typeof weighted>>;
+}
+
 function changeAt(
   place: number,
   family: Family,
   reads: SampledRead[],
-  families: Family[],
-  nowMs: number,
+  { families, nowMs, kinOf, orphansById }: Search,
 ): VersionChange | undefined {
   const partAt = (name: string) => partsOf(name).at(place);
   const last = partsOf(reads.at(-1)?.name ?? "");
   const [current, label] = [last.at(place)?.text ?? "", place === 0 ? "" : (last.at(place - 1)?.text ?? "")];
-  if (!VERSION.test(current) || OWNERS.test(label) || OWNERS.test(current) || isPeriod(current, nowMs))
-    return undefined;
+  const isOwner = !/^v\d/i.test(current) && (OWNERS.test(label) || OWNERS.test(current));
+  if (!VERSION.test(current) || isOwner || isPeriod(current, nowMs)) return undefined;
   const texts = reads.map(({ name }) => partAt(name)?.text ?? "");
   const isSteady = texts.slice(-MIN_READS).every((text) => text === current);
   if (!isSteady && !(keepsGrowing(texts, 1) && distinct(texts) <= texts.length / 4)) return undefined;
@@ -77,15 +97,14 @@ function changeAt(
   const sinceMs = reads[texts.indexOf(current)]?.atMs ?? 0;
   const readsSince = (other: Family) =>
     other.tally.sampledReads.items.filter(({ atMs }) => atMs > sinceMs + OVERLAP_MS);
-  const kin = families.filter(
-    (other) => other.tally.db === family.tally.db && skeletonOf(other) === skeletonOf(family),
-  );
+  const kin = kinOf.get(skeletonOf(family)) ?? [];
   const inUse = new Set(kin.flatMap(readsSince).map(({ name }) => partAt(name)?.text));
   const old = kin.flatMap(weighted).flatMap((key) => {
     const part = partAt(key.name);
     return part && !inUse.has(part.text) && isOlder(part.text, current) ? [{ ...key, part }] : [];
   });
   const oldTexts = new Set(old.map(({ part }) => part.text));
+  if ([...oldTexts].some((text) => dayOf(current) - dayOf(text) === 1)) return undefined;
   const ownOldKeys = sumOf(old, ({ weight }) => weight);
   if (ownOldKeys < MIN_OLD_KEYS || oldTexts.size > Math.min(MAX_OLD_VERSIONS, old.length / 5))
     return undefined;
@@ -111,11 +130,15 @@ function changeAt(
       (place <= 0 || VERSION.test(label) || parts[place - 1]?.text === label)
     );
   };
-  const orphans = families
-    .filter(
-      (other) => other.tally.db === family.tally.db && !readsSince(other).some(({ name }) => isOld(name)),
-    )
-    .flatMap((other) => weighted(other).filter(({ name }) => isOld(name)));
+  const id = `${family.tally.db} ${place} ${current}`;
+  const orphans =
+    orphansById.get(id) ??
+    families
+      .filter(
+        (other) => other.tally.db === family.tally.db && !readsSince(other).some(({ name }) => isOld(name)),
+      )
+      .flatMap((other) => weighted(other).filter(({ name }) => isOld(name)));
+  orphansById.set(id, orphans);
   const wasSeen = kin.some(({ tally }) => tally.sampledReads.items.some(({ name }) => isOld(name)));
   return {
     atMs: wasSeen ? sinceMs : null,
@@ -129,22 +152,24 @@ function changeAt(
     orphanedBytes: Math.round(
       Math.max(...[old, orphans].map((keys) => sumOf(keys, ({ weight, bytes }) => weight * bytes))),
     ),
-    id: `${family.tally.db} ${current}`,
+    id,
     examples,
   };
 }
 
-/** @param reads In the order of their times. @param nowMs Since 1970. */
-export function findVersionChange(
-  family: Family,
-  reads: SampledRead[],
-  families: Family[],
-  nowMs: number,
-): VersionChange | null {
-  if (reads.length < MIN_READS) return null;
-  for (const place of [0, 1, 2, 3, 4, 5, -1, -2]) {
-    const change = changeAt(place, family, reads, families, nowMs);
-    if (change) return change;
-  }
-  return null;
+/** Gives the search for one family, which takes its reads in the order of their times. `nowMs` is since 1970. */
+export function versionChangeFinder(families: Family[], nowMs: number) {
+  const search: Search = {
+    families,
+    nowMs,
+    kinOf: groupBy(families, (family) => [skeletonOf(family)]),
+    orphansById: new Map(),
+  };
+  return (family: Family, reads: SampledRead[]): VersionChange | null => {
+    for (const place of reads.length < MIN_READS ? [] : [0, 1, 2, 3, 4, 5, -1, -2]) {
+      const change = changeAt(place, family, reads, search);
+      if (change) return change;
+    }
+    return null;
+  };
 }
