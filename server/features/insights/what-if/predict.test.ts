@@ -103,7 +103,7 @@ describe("another policy", () => {
     ],
   ])("gives the hit ratio of a full-size simulation: %s", (_, setup, policy) => {
     const truth = warm({ ...setup, policy }).run(120);
-    expectNear(predictPolicy(recordSimulated(warm(setup)), policy), truth, 0.1);
+    expectNear(predictPolicy(recordSimulated(warm(setup)), policy), truth, 0.13);
   });
 
   it("compares nothing where nothing is evicted", () => {

@@ -144,17 +144,19 @@ export function ttlCurve(family: FittedFamily, all: FittedFamily[], room: Room):
           0.5,
         ),
     );
-    const range = widened(
-      ratios,
-      0.004 + chance + unexplained / 2 + 0.04 * change + family.misfit * Math.min(1, 5 * change),
-    );
+    const isAtLimit = outcomes.filter((each) => each.isAtLimit).length > outcomes.length / 2;
+    // Far beyond the evidence, one-off keys and a long tail look alike, and the draws may have found only one of them.
+    const beyond = isAtLimit ? 0 : Math.log2(ttlSeconds / Math.max(seconds, present) / 4) / 5;
+    const unseen = Math.min(0.15, 0.35 * (1 - hitRatio)) * Math.min(1, Math.max(0, beyond));
+    const margin = 0.004 + chance + unexplained / 2 + 0.04 * change + family.misfit * Math.min(1, 5 * change);
+    const range = widened(ratios, Math.max(margin, unseen));
     const { low, likely, high } = rangeOf(outcomes.map(({ bytes }) => bytes));
     return {
       ttlMs: Math.round(1000 * ttlSeconds),
       hitRatio: range,
       // Redis lets about a tenth of the keys linger after they expire.
       bytes: { low: Math.round(0.93 * low), likely: Math.round(likely), high: Math.round(1.15 * high) },
-      isAtLimit: outcomes.filter(({ isAtLimit }) => isAtLimit).length > outcomes.length / 2,
+      isAtLimit,
       neededSeconds: neededSeconds(range, seconds),
     };
   }
