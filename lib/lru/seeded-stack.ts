@@ -5,7 +5,10 @@ const BANDS = 64;
 
 export interface NamedProbe extends ProbedKey {
   db: number;
-  name: Uint8Array;
+  /** Its name is a part of `data`. A buffer for each would double the memory of a sample. */
+  data: Uint8Array;
+  start: number;
+  end: number;
   /** When it was probed, on the recording's clock. */
   atMs: number;
 }
@@ -39,8 +42,8 @@ export class SeededStack {
     this.dbs = new Int32Array(keys.length);
     this.weights = Float32Array.from(keys, ({ weight }) => weight);
     this.deadlinesMs = new Float64Array(keys.length).fill(Number.POSITIVE_INFINITY);
-    for (const [at, { db, name, atMs, ttlMs }] of keys.entries()) {
-      const key = this.numbers.find(db, name, 0, name.length);
+    for (const [at, { db, data, start, end, atMs, ttlMs }] of keys.entries()) {
+      const key = this.numbers.find(db, data, start, end);
       this.places[key] = at + 1;
       this.dbs[key] = db;
       this.deadlinesMs[key] = atMs + ttlMs;

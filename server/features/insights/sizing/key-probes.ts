@@ -55,13 +55,23 @@ export class KeyProbes {
       if (this.nameBytes > MAX_NAME_BYTES || taken > 2 * count) share.scan.stop();
       const replies = await this.probe(source, source.node, batch, [clock, "PTTL", "MEMORY USAGE"]);
       const atMs = clockMs();
-      const keys = batch.keys().map((name, at) => {
+      const keys = Array.from(batch.starts, (start, at) => {
         const [reading, ttlMs, bytes] = [replies[3 * at], replies[3 * at + 1], replies[3 * at + 2]];
         if (isOffLimits(reading)) forbidden++;
         if (typeof reading !== "number" || typeof ttlMs !== "number" || typeof bytes !== "number")
           return undefined;
         const leftMs = ttlMs === -1 ? Number.POSITIVE_INFINITY : Math.max(0, ttlMs);
-        return { db: database.db, name, atMs, clock: reading, ttlMs: leftMs, bytes, weight: 1 };
+        return {
+          db: database.db,
+          data: batch.data,
+          start,
+          end: batch.ends[at] ?? start,
+          atMs,
+          clock: reading,
+          ttlMs: leftMs,
+          bytes,
+          weight: 1,
+        };
       });
       drawn.set(source, [...(drawn.get(source) ?? []), { batch, keys }]);
     }, signal);

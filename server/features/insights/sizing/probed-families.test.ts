@@ -19,7 +19,9 @@ const MEMORY = {
 const family = (name: string, clock: number, laterClock: number | null, ttlMs = Number.POSITIVE_INFINITY) =>
   Array.from({ length: 100 }, (_, id) => ({
     db: 0,
-    name: Buffer.from(`${name}:${id}`),
+    data: Buffer.from(`${name}:${id}`),
+    start: 0,
+    end: `${name}:${id}`.length,
     atMs: 0,
     bytes: 100,
     weight: 10,

@@ -84,8 +84,8 @@ export class ProbedFamilies {
       }));
   }
 
-  private countsOf({ db, name }: NamedProbe): Counts {
-    const tally = this.groups.tallyOf(name);
+  private countsOf({ db, data, start, end }: NamedProbe): Counts {
+    const tally = this.groups.tallyOf(data, start, end);
     tally.db ??= db;
     return tally.counts;
   }
