@@ -176,11 +176,8 @@ export class Probing {
       const sizes = await Promise.all(databases.map(sizeOf));
       for (const [at, database] of databases.entries()) {
         const share = Math.max(MIN_DATABASE_SHARE, (sizes[at] ?? 0) / sum(sizes));
-        await sample.draw(
-          database,
-          Math.ceil(share * count),
-          within(Math.max(LAST_BUDGET_MS, share * BUDGET_MS), signal),
-        );
+        const budgetMs = Math.max(LAST_BUDGET_MS, share * BUDGET_MS);
+        await sample.draw(database, Math.ceil(share * count), budgetMs, within(budgetMs, signal));
       }
     };
     await this.excusing(async () => {
