@@ -6,7 +6,7 @@ const BANDS = 64;
 export interface NamedProbe extends ProbedKey {
   db: number;
   /** Its name is a part of `data`. A buffer for each would double the memory of a sample. */
-  data: Uint8Array;
+  data: Buffer;
   start: number;
   end: number;
   /** When it was probed, on the recording's clock. */

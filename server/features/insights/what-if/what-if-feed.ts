@@ -45,8 +45,8 @@ export class WhatIfFeed {
     this.isMeasured = isMeasured;
     this.timer = new UseTimer((name) => this.families.tallyOf(name).id);
     const step = Math.ceil(idleKeys.length / MAX_IDLE_KEYS);
-    for (const { db, name, clock } of idleKeys.filter((_, at) => at % step === 0)) {
-      const tally = this.families.tallyOf({ db, data: Buffer.from(name), start: 0, end: name.length });
+    for (const { db, data, start, end, clock } of idleKeys.filter((_, at) => at % step === 0)) {
+      const tally = this.families.tallyOf({ db, data, start, end });
       this.timer.idle(tally.id, 1000 * clock);
     }
   }
