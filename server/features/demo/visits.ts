@@ -16,7 +16,8 @@ import { rememberSearch } from "./recent-searches";
 import type { ShopClient } from "./shop-client";
 import { isTokenRevoked, maybeLogOut } from "./tokens";
 
-export const PRODUCT_TTL_SECONDS = 900;
+/** Long enough that memory, and not the TTL, limits the cache even where a busy machine slows the shop. */
+export const PRODUCT_TTL_SECONDS = 3600;
 /** The busiest customers use the website, so that no revoked token is tried hundreds of times. */
 const REGULARS = 20;
 const MOBILE_APP_SHARE = 0.2;
@@ -27,7 +28,8 @@ interface Visit {
   userId: number;
 }
 
-const popularProduct = (random: Random) => 1 + skewedRank(random, PRODUCT_COUNT, 1.05);
+/** A mild skew, so that low memory costs several points of the hit ratio. */
+export const popularProduct = (random: Random) => 1 + skewedRank(random, PRODUCT_COUNT, 0.8);
 
 function loadProduct(redis: ShopClient, id: number) {
   return redis.remember(`product:${id}`, PRODUCT_TTL_SECONDS, 6, () => JSON.stringify(product(id)));

@@ -1,17 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { type Report, readsOf } from "@/lib/schemas/traffic";
-import {
-  HEALTHY_APPS,
-  justStarted,
-  neighbours,
-  neverAgain,
-  SICK_APPS,
-  shortSessions,
-  withoutTtls,
-} from "./fixtures/generated-apps";
+import { type App, neighbours } from "./fixtures/app-parts";
+import { HEALTHY_APPS, justStarted } from "./fixtures/healthy-apps";
+import { neverAgain, SICK_APPS, shortSessions, withoutTtls } from "./fixtures/sick-apps";
 import { Simulation } from "./fixtures/simulation";
-
-type App = (typeof HEALTHY_APPS)[number][1];
 
 function run(app: App, rate: number, isShared: boolean, warmUpMs = 60_000) {
   const world = new Simulation(rate, warmUpMs);

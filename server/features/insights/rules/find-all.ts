@@ -1,15 +1,17 @@
 import { type Finding, type FindingKind, MIN_READS, SEVERITIES } from "@/lib/schemas/traffic";
 import { sumOf } from "@/lib/sum";
+import { uniqueKeys, versionChange } from "./changing-names";
 import { eviction, scanPollution } from "./eviction";
 import { evictionPolicy } from "./eviction-policy";
 import type { Evidence } from "./evidence";
 import type { Judgement, Rule } from "./finding";
 import { bigKeys, hotKeys, keysCommand, neverRead, noPrefix, repeatedReads, secrets } from "./habits";
 import { lowHitRatio } from "./low-hit-ratio";
-import { nameMismatch, neverWritten, uniqueKeys, versionChange } from "./names";
+import { nameMismatch, neverWritten } from "./name-mismatch";
 import { massDelete, stampede, uncachedNull } from "./rebuilds";
 import { cannotEvict, noMaxMemory, writesRefused } from "./server";
-import { expiringTogether, longTtl, noTtl, shortTtl } from "./ttls";
+import { expiringTogether, noTtl } from "./ttls";
+import { longTtl, shortTtl } from "./wrong-ttls";
 
 /** Why the cache does not work. Within a severity, these come before the rest. The second list needs enough traffic. */
 const CAUSES = [writesRefused, longTtl, massDelete, scanPollution, evictionPolicy, eviction];
