@@ -12,18 +12,16 @@ import { type Subscription, subscribeToCommands } from "@/server/engines/command
 import type { KeyEvents } from "@/server/engines/key-events/key-events";
 import { isPaced } from "@/server/engines/scanning/scan-pace";
 import { MAX_FAMILIES } from "@/server/features/insights/facts/gather-facts";
-import type { MissSample } from "@/server/features/insights/facts/timeline";
 import { Pipeline } from "@/server/features/insights/pipeline";
 import { type Analysis, buildReport } from "@/server/features/insights/report/build-report";
 import type { CorrectionOf } from "@/server/features/insights/roles/assign-roles";
 import { Probing } from "@/server/features/insights/sizing/probing";
 import type { Database } from "@/server/redis/database";
-import type { RedisNode } from "@/server/redis/node";
 import { readingTouches } from "@/server/redis/reading-touches";
 import type { Connection } from "@/server/runtime/connections/connection";
 import type { Work } from "@/server/runtime/jobs/runner";
 import { Checks } from "./checks";
-import { Counters } from "./counters";
+import { CounterWatch } from "./counter-watch";
 import { Databases } from "./databases";
 import { LiveListener } from "./live-listener";
 import { Notes } from "./notes";
@@ -35,7 +33,6 @@ export const EXACT_EVENTS = ["keymiss", "expired", "evicted", "del"] as const;
 const CATCH_UP_MS = 20_000;
 const CATCH_UP_AFTER_STOP_MS = 3500;
 
-const COUNTERS_EVERY_MS = 250;
 const REPORT_EVERY_MS = 500;
 /** Early predictions come after this long, so that the user can still let a recording of 30 s go on. */
 const EARLY_PREDICTION_MS = 18_000;
@@ -62,13 +59,10 @@ export class Recording implements Work<Report> {
   private readonly storedKeys: StoredKeys;
   private readonly notes = new Notes();
   private readonly listening = new AbortController();
-  private nodes: RedisNode[] = [];
   private readonly databases: Databases;
-  private readonly missSamples: MissSample[] = [];
+  private readonly counters = new CounterWatch(() => this.live.clockMs() - this.pipeline.startMs);
   private feed: Subscription | undefined;
   private checks: Checks | undefined;
-  private before: Counters | null = null;
-  private after: Counters | null = null;
   private correctionOf: CorrectionOf | undefined;
   private startedAtMs = 0;
   private endMs: number | undefined;
@@ -132,11 +126,11 @@ export class Recording implements Work<Report> {
       const endMs = this.live.clockMs();
       const patienceMs = signal.aborted ? CATCH_UP_AFTER_STOP_MS : CATCH_UP_MS;
       const [after, isHeardOut] = await Promise.all([
-        Counters.read(this.nodes),
+        this.counters.read(),
         this.feed && !end && this.live.count(false, this.feed, patienceMs),
         watched,
       ]);
-      this.setCounters(after);
+      this.counters.set(after);
       // The last reads may have been heard only now.
       if (isHeardOut) await this.checks?.ask(this.database);
       this.pipeline.keys.keyspace.review(endMs);
@@ -190,7 +184,7 @@ export class Recording implements Work<Report> {
       whatIf = await this.pipeline.whatIf.predict(
         this.analyse().report,
         this.pipeline.counter.families.list(MAX_FAMILIES),
-        (this.after ?? this.before)?.memory ?? null,
+        this.counters.memory,
         signal,
       );
     } catch (error) {
@@ -207,7 +201,7 @@ export class Recording implements Work<Report> {
     // Side by side, so that a frozen server is not waited for twice.
     const naming = options.findScopes();
     const unavailable = await connection.unavailable();
-    this.nodes = await database.nodes();
+    this.counters.nodes = await database.nodes();
     await this.databases.refresh();
     this.pipeline.counter.families.scopeOf = await naming;
     this.correctionOf = await options.readCorrections().catch((error) => {
@@ -220,7 +214,9 @@ export class Recording implements Work<Report> {
     const cannotMeasure = MEMORY_COMMANDS.map((command) => unavailable[command]).find(Boolean);
     if (cannotMeasure) notes.add(`Sizes and TTLs of stored keys ${UNCHECKED}. ${cannotMeasure}`);
     else {
-      const touching = this.nodes.map(({ role, server }) => role === "primary" && readingTouches(server));
+      const touching = this.counters.nodes.map(
+        ({ role, server }) => role === "primary" && readingTouches(server),
+      );
       const isHarmless = !(await Promise.all(touching)).includes(true);
       const how = { paced: isPaced(connection), isHarmless, readValues: options.readValues, signal };
       await scanStoredKeys(this.storedKeys, this.pipeline.listing, this.databases.list, notes, how);
@@ -244,24 +240,25 @@ export class Recording implements Work<Report> {
           : "some reads may be unknown. The Exact method does not need the list of keys";
         notes.add(`Not every key could be listed, so ${cost}.`);
       }
-      await pipeline.whatIf.begin(this.nodes, !cannotMeasure, pipeline.sizing.probing?.idleKeys ?? []);
-      pipeline.sizing.begin((await Counters.read(this.nodes))?.memory ?? null);
+      await pipeline.whatIf.begin(
+        this.counters.nodes,
+        !cannotMeasure,
+        pipeline.sizing.probing?.idleKeys ?? [],
+      );
+      pipeline.sizing.begin((await this.counters.read())?.memory ?? null);
     }
     this.pipeline.startMs = live.clockMs();
-    [this.before] = await Promise.all([
-      Counters.read(this.nodes),
-      this.feed && live.count(true, this.feed, CATCH_UP_MS),
-    ]);
+    await Promise.all([this.counters.begin(), this.feed && live.count(true, this.feed, CATCH_UP_MS)]);
     this.startedAtMs = Math.round(Date.now() - (live.clockMs() - this.pipeline.startMs));
-    if (!this.before)
+    if (!this.counters.first)
       notes.add(`Without INFO, evictions, the memory limit and the server's own counters ${UNCHECKED}.`);
-    for (const note of this.before?.notes ?? []) notes.add(note);
-    if (!this.feed && !this.before?.countCommands)
+    for (const note of this.counters.first?.notes ?? []) notes.add(note);
+    if (!this.feed && !this.counters.first?.countCommands)
       notes.add(`The server does not count its commands, so the use of KEYS ${UNCHECKED}.`);
   }
 
   private async probe(unavailable: Unavailable, signal: AbortSignal): Promise<void> {
-    const first = await Counters.read(this.nodes);
+    const first = await this.counters.read();
     if (!first?.memory) return;
     const options = {
       databases: this.databases.list,
@@ -270,7 +267,7 @@ export class Recording implements Work<Report> {
       scopeOf: this.pipeline.counter.families.scopeOf,
       clockMs: this.live.clockMs,
       countReads: async () => {
-        const growth = (await Counters.read(this.nodes))?.since(first);
+        const growth = (await this.counters.read())?.since(first);
         return growth ? growth.hits + growth.misses : undefined;
       },
     };
@@ -306,39 +303,27 @@ export class Recording implements Work<Report> {
     const { pipeline, notes } = this;
     const checks = pipeline.isExact ? undefined : this.checks;
     const isLosingKeys = () => {
-      const growth = this.before && this.after?.since(this.before);
+      const growth = this.counters.growth;
       if (!growth || growth.evicted > 0 || notes.hasGap) return true;
       // Even where every key was measured, a TTL may have been set just before MONITOR began.
       const hasUnseenTtls =
         !pipeline.listing.knowsTtls || growth.misses > pipeline.counter.families.possibleMisses();
       return growth.expired > 0 && hasUnseenTtls;
     };
-    this.after = this.before;
     const checking = [checks?.keepSweeping(isLosingKeys, signal), checks?.keepAsking(this.database, signal)];
     if (!this.feed)
       checking.push(
         pipeline.sizing.probing?.watch(
           () => this.durationMs,
-          () => this.after?.memory,
+          () => this.counters.memory,
           signal,
         ),
       );
-    while (!signal.aborted) {
-      this.setCounters(await Counters.read(this.nodes));
-      await sleep(COUNTERS_EVERY_MS, undefined, { signal }).catch(() => {});
-    }
-    await Promise.all(checking);
-  }
-
-  private setCounters(counters: Counters | null): void {
-    this.after = counters;
-    const growth = this.before && counters?.since(this.before);
-    if (growth)
-      this.missSamples.push({ atMs: this.live.clockMs() - this.pipeline.startMs, misses: growth.misses });
+    await Promise.all([this.counters.keepFresh(signal), ...checking]);
   }
 
   private analyse(): Analysis {
-    const { pipeline, before, after, notes, whatIf } = this;
+    const { pipeline, counters, notes, whatIf } = this;
     return buildReport(pipeline, {
       id: this.id,
       startedAtMs: this.startedAtMs,
@@ -349,10 +334,10 @@ export class Recording implements Work<Report> {
       notes: notes.list(),
       source: { name: this.connection.profile.name, address: nameTarget(this.connection.profile.target) },
       correctionOf: this.correctionOf,
-      server: before && after?.since(before),
-      missSamples: this.missSamples,
+      server: counters.growth,
+      missSamples: counters.missSamples,
       ...(whatIf && { whatIf }),
-      memory: (after ?? before)?.memory,
+      memory: counters.memory,
       biggest: this.storedKeys.biggest,
     });
   }

@@ -129,7 +129,9 @@ const BY_WRITES_AFTER_MISSES: Sign[] = [
     (keys) =>
       keys.isFilled &&
       !keys.isMostlyFilled &&
-      ((keys.hasTtl ? keys.updates >= keys.fills && keys.isKeptByApp : keys.updates >= keys.fills / 4 || keys.fills < keys.app.misses / 10) ||
+      ((keys.hasTtl
+        ? keys.updates >= keys.fills && keys.isKeptByApp
+        : keys.updates >= keys.fills / 4 || keys.fills < keys.app.misses / 10) ||
         keys.named("state")),
   ],
   [

@@ -143,9 +143,11 @@ export const scanPollution: Rule = (evidence) => {
   if (!found || visits < 0.3 * (server?.evicted ?? 0)) return null;
   const visited = (family: FamilyFacts) => sumOf(batchJobs, (job) => job.visits.get(family)?.visits ?? 0);
   const walked = worst(evidence.families, (family) => visited(family) > 0, visited);
-  const lfu = memory?.policy.endsWith("-lfu")
-    ? ""
-    : ` Or change the policy. ${advisePolicy(evidence, "lfu")}, which keeps the keys that are read often.`;
+  // LFU forgets quickly, so it does not help a cache that keeps its keys for long.
+  const lfu =
+    memory?.policy.endsWith("-lfu") || savedByPolicy(evidence, safePolicy(evidence, "lfu"))?.likely === 0
+      ? ""
+      : ` Or change the policy. ${advisePolicy(evidence, "lfu")}, which keeps the keys that are read often.`;
   return {
     kind: "scan-pollution",
     ...found.cured(savedBy(evidence, found, safePolicy(evidence, "lfu"), true)),

@@ -36,9 +36,9 @@ export const medianTtlMs = ({ lifetimes: { setTtlsMs } }: FamilyFacts) =>
 const meantAsSeconds = (ttlMs = 0) =>
   USUAL_SECONDS.find((seconds) => Math.abs(ttlMs - seconds) <= 2 && seconds % 60_000 !== 0);
 
-/** The one that was meant, or else ten times the present one. */
+/** Ten times the present one, or a minute. Thirty seconds of traffic say too little of a far longer one. */
 const betterTtlMs = (family: FamilyFacts) =>
-  (meantAsSeconds(medianTtlMs(family)) ? 1000 : 10) * (medianTtlMs(family) ?? family.lifetimes.mostLeftMs);
+  Math.max(60_000, 10 * (medianTtlMs(family) ?? family.lifetimes.mostLeftMs));
 
 /** Misses that a longer TTL would save, where they are enough to matter. */
 function missesByShortTtl({ family, blame, reads }: Cache): number {
@@ -88,7 +88,7 @@ export const shortTtl: Rule = (evidence) => {
           between(0.9 * Math.min(misses, cache.blame.expired), misses),
       ),
       basis: savedByTtl(evidence, family, betterTtlMs(family))
-        ? `Predicted for a TTL of ${formatDuration(betterTtlMs(family))}.`
+        ? `Predicted for a TTL of ${formatDuration(betterTtlMs(family))}. A longer one would gain more.`
         : "At least the keys that were seen to expire and be read again, and at most every miss after an expiry.",
     }),
     title: meant

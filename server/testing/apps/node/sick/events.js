@@ -56,6 +56,6 @@ export const apps = {
     const show = (id) => remember(uuid(id), () => query(user(id)));
     await warm(3000, show);
     serveIds(80, skewed(3000, 0.8), show);
-    setTimeout(() => job.clear(), 14_000);
+    setInterval(() => job.clear(), 17_000);
   },
 };
