@@ -1,3 +1,5 @@
+import { LAST_FRAMEWORK_APPS } from "./last-batch/framework-apps";
+import { LAST_NODE_APPS } from "./last-batch/node-apps";
 import { HEALTHY_NODE_APPS } from "./node/healthy/apps";
 import { HEALTHY_HANDMADE_APPS } from "./node/healthy/handmade-apps";
 import { SICK_NODE_APPS } from "./node/sick/apps";
@@ -15,4 +17,6 @@ export const ALL_APPS: TestApp[] = [
   PHP_APPS,
   PYTHON_APPS,
   RUBY_APPS,
+  LAST_NODE_APPS,
+  LAST_FRAMEWORK_APPS,
 ].flat();

@@ -1,6 +1,6 @@
 import type { TestApp } from "../test-app";
 
-const LARAVEL = {
+export const LARAVEL = {
   command: ["php", "php/laravel.php"],
   packages: ["php-cli", "php-redis", "php-laravel-framework"],
 };

@@ -1,6 +1,6 @@
 import type { TestApp } from "../test-app";
 
-const DJANGO = {
+export const DJANGO = {
   command: ["/usr/bin/python3", "-B", "python/django_apps.py"],
   packages: ["python3-django", "python3-django-redis", "python3-djangorestframework", "python3-celery"],
 };

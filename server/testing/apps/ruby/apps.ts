@@ -1,6 +1,6 @@
 import type { TestApp } from "../test-app";
 
-const RAILS = {
+export const RAILS = {
   command: ["ruby", "ruby/rails.rb"],
   packages: ["ruby-actionpack", "ruby-redis", "ruby-sidekiq", "ruby-rack-attack"],
 };
