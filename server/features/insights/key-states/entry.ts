@@ -11,7 +11,8 @@ const MAX_COPY_MS = 5000;
 /** A key with more unanswered hits than this is being served from the cache, and a write only refreshes it. */
 const MAX_OPEN_HITS = 3;
 
-const [ONE_MISS, ONE_FILL, ONE_HIT] = [1, 1 << 14, 1 << 26];
+const [FILLS_AT, HITS_AT] = [14, 26];
+const [ONE_MISS, ONE_FILL, ONE_HIT] = [1, 1 << FILLS_AT, 1 << HITS_AT];
 const [MOST_MISSES, MOST_FILLS, MOST_HITS] = [(1 << 14) - 1, (1 << 12) - 1, 15];
 
 /**
@@ -39,11 +40,11 @@ export class Entry {
   }
 
   get fills(): number {
-    return (this.counts / ONE_FILL) & MOST_FILLS;
+    return (this.counts >> FILLS_AT) & MOST_FILLS;
   }
 
   private get openHits(): number {
-    return (this.counts / ONE_HIT) & MOST_HITS;
+    return (this.counts >> HITS_AT) & MOST_HITS;
   }
 
   onMiss(nowMs: number): void {

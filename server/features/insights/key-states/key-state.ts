@@ -27,6 +27,8 @@ export const isOverdue = (key: KeyState) => key.presence === "unsure" && key.dou
 
 /** What is believed about one key that the traffic has named. */
 export class KeyState extends Entry implements KeyHash {
+  /** Another key in the same bucket. */
+  next: KeyState | undefined = undefined;
   presence: Presence = "unsure";
   expiresAtMs = NEVER_MS;
   /** A sweep up to this one tells nothing new about it. */
@@ -55,8 +57,6 @@ export class KeyState extends Entry implements KeyHash {
     readonly high: number,
     db: number,
     readonly tally: Tally,
-    /** Another key in the same bucket. */
-    readonly next: KeyState | undefined,
   ) {
     super();
     this.bits = db << DB;

@@ -10,7 +10,8 @@ import type { Verdicts } from "./verdicts";
 
 /** Takes about 75 MB when full. */
 const MAX_FOLLOWED_KEYS = 300_000;
-const BUCKETS = 1 << 19;
+/** The table grows with the keys, so that it stays in the processor's cache for as long as it can. */
+const FIRST_BUCKETS = 1 << 13;
 
 const bitOf = (hash: number) => 1 << (hash & 7);
 
@@ -22,9 +23,9 @@ export class Keyspace {
   isFull = false;
   private size = 0;
   private readonly id = new KeyId();
-  private readonly buckets = new Array<KeyState | undefined>(BUCKETS).fill(undefined);
+  private buckets = new Array<KeyState | undefined>(FIRST_BUCKETS).fill(undefined);
   /** A bit for each key in a bucket. It fits the processor's cache, and spares most searches for an absent key. */
-  private readonly bucketBits = new Uint8Array(BUCKETS);
+  private bucketBits = new Uint8Array(FIRST_BUCKETS);
   private readonly flushesByDb = new Map<number, number>();
   private flushesOfAll = 0;
   /** The sweep that had begun last when commands were last missed. */
@@ -37,9 +38,9 @@ export class Keyspace {
     readonly capacity = MAX_FOLLOWED_KEYS,
   ) {}
 
-  find(name: KeyName): KeyState | undefined {
+  private find(name: KeyName): KeyState | undefined {
     const { low, high } = this.id.load(name);
-    const bucket = low & (BUCKETS - 1);
+    const bucket = low & (this.buckets.length - 1);
     if (((this.bucketBits[bucket] ?? 0) & bitOf(high)) === 0) return undefined;
     let key = this.buckets[bucket];
     while (key && (key.high !== high || key.low !== low)) key = key.next;
@@ -54,14 +55,13 @@ export class Keyspace {
     if (this.isFull) return undefined;
     this.size++;
     const { low, high } = this.id;
-    const bucket = low & (BUCKETS - 1);
-    const key = new KeyState(low, high, name.db, this.families.tallyOf(name), this.buckets[bucket]);
+    const key = new KeyState(low, high, name.db, this.families.tallyOf(name));
     key.wasListed = this.listing.lastSweep(key) > 0;
     if (key.wasListed) key.presence = "there";
     key.expiresAtMs = Math.min(NEVER_MS, this.listing.measured(key)?.expiresAtMs ?? NEVER_MS) | 0;
     if (this.sweepAtGap !== undefined) this.doubtAfterGap(key, this.sweepAtGap);
-    this.buckets[bucket] = key;
-    this.bucketBits[bucket] = (this.bucketBits[bucket] ?? 0) | bitOf(high);
+    if (this.size > this.buckets.length) this.grow();
+    this.link(key);
     return key;
   }
 
@@ -157,6 +157,21 @@ export class Keyspace {
     to.expiresAtMs = from.expiresAtMs;
     to.isTtlSure = from.isTtlSure && from.presence === "there";
     from.removal = "deleted";
+  }
+
+  private link(key: KeyState): void {
+    const bucket = key.low & (this.buckets.length - 1);
+    key.next = this.buckets[bucket];
+    this.buckets[bucket] = key;
+    this.bucketBits[bucket] = (this.bucketBits[bucket] ?? 0) | bitOf(key.high);
+  }
+
+  private grow(): void {
+    const keys: KeyState[] = [];
+    this.visitAll((key) => keys.push(key));
+    this.buckets = new Array<KeyState | undefined>(4 * this.buckets.length).fill(undefined);
+    this.bucketBits = new Uint8Array(this.buckets.length);
+    for (const key of keys) this.link(key);
   }
 
   private believe(key: KeyState, presence: Presence): void {
