@@ -170,7 +170,8 @@ test("every page and tab is in the palette, accessible, narrow enough, and keeps
   const inspect = (view: string) =>
     test.step(view, async () => {
       await awaited[view]?.();
-      if (view in awaited) await expect(page.getByRole("main")).toContainText(MARKUP);
+      // A key family shows what follows the equals sign as a wildcard.
+      if (view in awaited) await expect(page.getByRole("main")).toContainText(MARKUP.replace("x>", ""));
       delete awaited[view];
       await expectSound(page);
       const loaded = (await Promise.all(scripts)).join();

@@ -32,14 +32,14 @@ test("a sample states its error, every key is exact, and all of it links to the 
     "href",
     /keys\?type=hash$/,
   );
-  await expect(page.getByRole("row", { name: "1–24 hours" }).getByRole("link")).toHaveText("<img src=x>:*");
+  await expect(page.getByRole("row", { name: "1–24 hours" }).getByRole("link")).toHaveText("<img src=*:*");
   await expect(region("By key family").locator("svg a", { hasText: "user:*" })).toHaveAttribute(
     "href",
     /keys\?q=user%3A\*$/,
   );
   await expectAccessible(page);
 
-  await region("By key family").locator("svg a", { hasText: "src=x>:*" }).click();
+  await region("By key family").locator("svg a", { hasText: "src=*:*" }).click();
   await expect(page).toHaveURL(/\/keys\?/);
   await expect(page.getByRole("row", { name: "<img src=x>:7" })).toBeVisible();
   await page.goBack();

@@ -53,7 +53,11 @@ export function hasByte(name: Uint8Array, start: number, end: number, byte: numb
 /** The end of a parameter's value, which may be a time or a URL. */
 export function valueEnd(name: Uint8Array, start: number, end: number): number {
   let at = partEnd(name, start, end);
-  while (at + 1 < end && name[at] === COLON && (kindOf(name[at + 1]) & DIGIT || name[at + 1] === SLASH)) {
+  while (
+    at + 1 < end &&
+    name[at] === COLON &&
+    (kindOf(name[at - 1]) & kindOf(name[at + 1]) & DIGIT || name[at + 1] === SLASH)
+  ) {
     at = partEnd(name, at + 1, end);
   }
   return at;
