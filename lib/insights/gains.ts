@@ -1,7 +1,9 @@
 import { formatRate, formatSize } from "@/lib/format";
-import { type Gain, type Report, readsOf } from "@/lib/schemas/traffic";
+import { type Finding, type Gain, type Reads, type Report, readsOf } from "@/lib/schemas/traffic";
 import type { Range } from "@/lib/schemas/what-if";
-import { compareReads, perSecond } from "./compare";
+import { sumOf } from "@/lib/sum";
+import { compareFamilies, compareReads, perSecond } from "./compare";
+import { familyId } from "./families";
 import { formatChange, hasVerdict, ratioOf } from "./words";
 
 type Measure = Exclude<keyof Gain, "basis">;
@@ -37,26 +39,52 @@ export function gainFigures(gain: Gain | undefined): GainFigure[] {
 
 export const describeFigure = ({ likely, unit, range }: GainFigure) => `${likely} ${unit} (${range})`;
 
-/** What a second report shows of one measure. It is the change of the whole cache or server, whatever caused it. */
-function gained(measure: Measure, before: Report, after: Report): number | null {
-  const reads = compareReads(before, after);
+const isAbout = ({ subjects }: Finding, family: { prefix: string; db: number }) =>
+  subjects.some(({ about }) => "prefix" in about && familyId(about) === familyId(family));
+
+const ratioIn = (reads: Reads[]) =>
+  ratioOf({
+    hits: sumOf(reads, ({ hits }) => hits),
+    misses: sumOf(reads, ({ misses }) => misses),
+    unknown: sumOf(reads, ({ unknown }) => unknown),
+  });
+
+/** In the finding's own families, so that each of several fixes gets its part. Null where the reports do not tell. */
+function gainedHits(finding: Finding, before: Report, after: Report): number | null {
+  const whole = compareReads(before, after);
+  const families = compareFamilies(before, after).filter(({ isCache }) => isCache);
+  const own = families.filter((family) => family.before && isAbout(finding, family));
+  const isWhole = own.length === 0 || finding.more > 0;
+  // A fix to the names gives the keys a new family, or puts them into one that was there.
+  const later = [own, families.filter((family) => !family.before)].map((some) =>
+    some.flatMap((family) => family.after ?? []),
+  );
+  const was = isWhole ? [whole.before] : own.flatMap((family) => family.before ?? []);
+  const [from, to] = [
+    ratioIn(was),
+    ratioIn((isWhole ? undefined : later.find((reads) => reads.length > 0)) ?? [whole.after]),
+  ];
+  return from === null || to === null ? null : ((to - from) * sumOf(was, readsOf)) / readsOf(whole.before);
+}
+
+function gained(measure: Measure, finding: Finding, before: Report, after: Report): number | null {
   if (measure === "bytes") {
-    const [was, is] = [before, after].map(({ sizing }) => sizing?.here?.usedBytes);
-    return was === undefined || is === undefined ? null : was - is;
+    const [was, is] = [before, after].map(({ sizing }) =>
+      sizing?.probes?.families.filter((family) => isAbout(finding, family)),
+    );
+    return was?.length && is ? sumOf(was, ({ bytes }) => bytes) - sumOf(is, ({ bytes }) => bytes) : null;
   }
   if (!hasVerdict(before) || !hasVerdict(after)) return null;
-  if (measure === "readsPerSecond")
-    return perSecond(readsOf(before), before) - perSecond(readsOf(after), after);
-  const [was, is] = [ratioOf(reads.before), ratioOf(reads.after)];
-  return was === null || is === null ? null : is - was;
+  if (measure !== "readsPerSecond") return gainedHits(finding, before, after);
+  return perSecond(readsOf(before), before) - perSecond(readsOf(after), after);
 }
 
 /** A finding's main prediction, beside what a later report shows. Null where nothing was predicted. */
-export function compareGain(gain: Gain | undefined, before: Report, after: Report) {
-  const [figure] = gainFigures(gain);
+export function compareGain(finding: Finding, before: Report, after: Report) {
+  const [figure] = gainFigures(finding.gain);
   const format = MEASURES.find(([measure]) => measure === figure?.measure)?.[1];
   if (!figure || !format) return null;
-  const change = gained(figure.measure, before, after);
+  const change = gained(figure.measure, finding, before, after);
   const isLoss = change !== null && change < 0 && figure.measure !== "hitRatio";
   return {
     predicted: describeFigure(figure),

@@ -173,15 +173,20 @@ test("a comparison sets what was gained beside what was predicted", () => {
     basis: "By a guess.",
   };
   const gain = { ...none, hitRatio: { low: 0.2, likely: 0.3, high: 0.4 } };
-  const before = report([family("page:*", "cache", 600, 400)], { findings: [finding({ gain })] });
-  const after = report([family("page:*", "cache", 950, 50)]);
+  const about = (prefix: string) =>
+    finding({ gain, subjects: [{ about: { prefix, glob: prefix, db: 0 }, detail: "" }] });
+  const before = report([family("page:*", "cache", 150, 350), family("usre:*", "cache", 0, 500)], {
+    findings: [about("page:*")],
+  });
+  const after = report([family("page:*", "cache", 900, 100), family("user:*", "cache", 800, 200)]);
   const predicted = "+30.0 points of hit ratio (+20.0 to +40.0)";
-  expect(compareGain(gain, before, after)).toEqual({ predicted, gained: "+35.0" });
-  expect(compareGain(gain, before, report([]))).toEqual({ predicted, gained: "unknown" });
-  expect(compareGain({ ...none, bytes: { low: 1, likely: 2, high: 3 } }, before, after)?.gained).toBe(
-    "unknown",
-  );
-  expect(compareGain(none, before, after)).toBeNull();
+  // Each fix gets its own part of the 70 points, also where the keys have new names.
+  expect(compareGain(about("page:*"), before, after)).toEqual({ predicted, gained: "+30.0" });
+  expect(compareGain(about("usre:*"), before, after)?.gained).toBe("+40.0");
+  expect(compareGain(about("page:*"), before, report([]))).toEqual({ predicted, gained: "unknown" });
+  const inBytes = finding({ gain: { ...none, bytes: { low: 1, likely: 2, high: 3 } } });
+  expect(compareGain(inBytes, before, after)?.gained).toBe("unknown");
+  expect(compareGain(finding({ gain: none }), before, after)).toBeNull();
   expect(toMarkdown(before)).toContain(`**Gain:** ${predicted}. By a guess.`);
 });
 

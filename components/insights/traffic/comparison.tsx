@@ -20,7 +20,7 @@ import {
 import { familyId, formatTimeLost, hasSeveralDatabases, timeLostIn } from "@/lib/insights/families";
 import { isNote } from "@/lib/insights/verdict";
 import { formatChange, formatRatio, hasCountedReads, ratioOf } from "@/lib/insights/words";
-import { type Finding, type Reads, type Report, readsOf } from "@/lib/schemas/traffic";
+import { type Reads, type Report, readsOf } from "@/lib/schemas/traffic";
 import { GainCompared } from "./gain";
 import { reportLabel } from "./report-menu";
 import { DatabaseTag, FindingLine } from "./subject";
@@ -110,8 +110,6 @@ function timeLostEachSecond(report: Report): string {
 function Changes(reports: Pair) {
   const findings = compareFindings(reports.before, reports.after);
   const { isOfCache, ...reads } = compareReads(reports.before, reports.after);
-  const predictedFor = ({ kind }: Finding) =>
-    reports.before.findings.find((other) => other.kind === kind && !isNote(other))?.gain;
   function stat(label: string, of: (reads: Reads, report: Report) => string, change?: ReactNode) {
     const told = (side: keyof Pair) =>
       hasCountedReads(reports[side]) ? of(reads[side], reports[side]) : "unknown";
@@ -140,7 +138,7 @@ function Changes(reports: Pair) {
       <div className="grid items-start gap-3 xl:grid-cols-2">
         <Panel
           title="Findings"
-          explanation="What was gained is the change of the whole cache or server. If you fixed several things, it is their gains together."
+          explanation="What was gained is measured in the finding's own key families. A cache that has just been given room needs time to fill it."
         >
           <ul className="divide-y divide-line/50 border-t">
             {findings.map(({ state, finding }) => (
@@ -155,7 +153,7 @@ function Changes(reports: Pair) {
                   <FindingLine finding={finding} />
                 </div>
                 {(state === "fixed" || state === "remains") && (
-                  <GainCompared gain={predictedFor(finding)} {...reports} />
+                  <GainCompared kind={finding.kind} {...reports} />
                 )}
               </li>
             ))}

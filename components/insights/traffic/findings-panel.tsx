@@ -49,7 +49,9 @@ export function FindingsPanel({ report, isRecording }: { report: Report; isRecor
               className="-outline-offset-2 col-start-1 flex min-h-9 min-w-0 items-center gap-2.5 border-line/50 border-b px-3 py-1.5 text-left hover:bg-hover/60 aria-expanded:shadow-[inset_2px_0_var(--accent)] aria-expanded:bg-canvas"
             >
               <Severity finding={finding} />
-              <FindingLine finding={finding} />
+              <span className="flex min-w-0 flex-1 items-center gap-2.5">
+                <FindingLine finding={finding} whereClassName="lg:max-[87.5rem]:hidden" />
+              </span>
               {hasGains && <GainTag gain={finding.gain} />}
             </button>
             {finding === open && <FindingDetail finding={finding} report={report} />}

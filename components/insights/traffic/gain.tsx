@@ -1,5 +1,6 @@
 import { compareGain, gainFigures } from "@/lib/insights/gains";
-import type { Gain, Report } from "@/lib/schemas/traffic";
+import { isNote } from "@/lib/insights/verdict";
+import type { Finding, Gain, Report } from "@/lib/schemas/traffic";
 
 /** For a finding's row: the figure by which it is ranked. */
 export function GainTag({ gain }: { gain: Gain | undefined }) {
@@ -35,16 +36,14 @@ export function GainFigures({ gain }: { gain: Gain }) {
   );
 }
 
+/** The prediction is the earlier report's, also for a finding that remains. */
 export function GainCompared({
-  gain,
+  kind,
   before,
   after,
-}: {
-  gain: Gain | undefined;
-  before: Report;
-  after: Report;
-}) {
-  const compared = compareGain(gain, before, after);
+}: Pick<Finding, "kind"> & Record<"before" | "after", Report>) {
+  const finding = before.findings.find((other) => other.kind === kind && !isNote(other));
+  const compared = finding && compareGain(finding, before, after);
   return (
     compared && (
       <p className="pb-1 pl-21.5 text-muted text-xs tabular-nums">

@@ -64,7 +64,7 @@ export function Severity({ finding }: { finding: Finding }) {
 }
 
 /** A finding in one line: what, and where. */
-export function FindingLine({ finding }: { finding: Finding }) {
+export function FindingLine({ finding, whereClassName }: { finding: Finding; whereClassName?: string }) {
   const [first] = finding.subjects;
   return (
     <>
@@ -74,7 +74,7 @@ export function FindingLine({ finding }: { finding: Finding }) {
       {first && finding.kind !== "low-hit-ratio" && (
         <BytesText
           bytes={nameOf(first.about)}
-          className="ml-auto shrink-[9] pl-2 text-muted text-xs max-sm:hidden"
+          className={cn("ml-auto shrink-[9] pl-2 text-muted text-xs max-sm:hidden", whereClassName)}
         />
       )}
     </>

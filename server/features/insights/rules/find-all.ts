@@ -65,7 +65,8 @@ export function findAll(evidence: Evidence): Finding[] {
     const severity = cause && rankOf(cause) > rankOf(finding) ? cause.severity : finding.severity;
     return {
       finding: { ...finding, severity },
-      tier: causes.includes(finding) ? Number(cause !== undefined) : 2,
+      tier: Number(!causes.includes(finding)),
+      points: cause ? Math.min(pointsOf(finding), pointsOf(cause) - 1e-9) : pointsOf(finding),
     };
   });
   return ranked
@@ -73,7 +74,7 @@ export function findAll(evidence: Evidence): Finding[] {
       (a, b) =>
         rankOf(a.finding) - rankOf(b.finding) ||
         a.tier - b.tier ||
-        pointsOf(b.finding) - pointsOf(a.finding) ||
+        b.points - a.points ||
         bytesOf(b.finding) - bytesOf(a.finding) ||
         b.finding.effect - a.finding.effect,
     )
