@@ -2,8 +2,9 @@ import { formatRate, formatSize } from "@/lib/format";
 import { type Finding, type Gain, type Reads, type Report, readsOf } from "@/lib/schemas/traffic";
 import type { Range } from "@/lib/schemas/what-if";
 import { sumOf } from "@/lib/sum";
-import { compareFamilies, compareReads, perSecond } from "./compare";
+import { compareFamilies, compareReads, type FamilyChange, perSecond } from "./compare";
 import { familyId } from "./families";
+import { isNote } from "./verdict";
 import { formatChange, hasVerdict, ratioOf } from "./words";
 
 type Measure = Exclude<keyof Gain, "basis">;
@@ -53,8 +54,11 @@ const ratioIn = (reads: Reads[]) =>
 function gainedHits(finding: Finding, before: Report, after: Report): number | null {
   const whole = compareReads(before, after);
   const families = compareFamilies(before, after).filter(({ isCache }) => isCache);
-  const own = families.filter((family) => family.before && isAbout(finding, family));
-  const isWhole = own.length === 0 || finding.more > 0;
+  // A finding lists only its first families. The rest are among those that no other finding is about.
+  const isUnlisted = (family: FamilyChange) =>
+    finding.more > 0 && !before.findings.some((other) => !isNote(other) && isAbout(other, family));
+  const own = families.filter((family) => family.before && (isAbout(finding, family) || isUnlisted(family)));
+  const isWhole = own.length === 0;
   // A fix to the names gives the keys a new family, or puts them into one that was there.
   const later = [own, families.filter((family) => !family.before)].map((some) =>
     some.flatMap((family) => family.after ?? []),
