@@ -1,7 +1,7 @@
 import { formatRate, formatSize } from "@/lib/format";
 import { type Finding, type Gain, type Reads, type Report, readsOf } from "@/lib/schemas/traffic";
 import type { Range } from "@/lib/schemas/what-if";
-import { sumOf } from "@/lib/sum";
+import { sumIfKnown, sumOf } from "@/lib/sum";
 import { compareFamilies, compareReads, type FamilyChange, perSecond } from "./compare";
 import { familyId } from "./families";
 import { isNote } from "./verdict";
@@ -58,17 +58,16 @@ function gainedHits(finding: Finding, before: Report, after: Report): number | n
   const isUnlisted = (family: FamilyChange) =>
     finding.more > 0 && !before.findings.some((other) => !isNote(other) && isAbout(other, family));
   const own = families.filter((family) => family.before && (isAbout(finding, family) || isUnlisted(family)));
-  const isWhole = own.length === 0;
   // A fix to the names gives the keys a new family, or puts them into one that was there.
-  const later = [own, families.filter((family) => !family.before)].map((some) =>
-    some.flatMap((family) => family.after ?? []),
-  );
-  const was = isWhole ? [whole.before] : own.flatMap((family) => family.before ?? []);
-  const [from, to] = [
-    ratioIn(was),
-    ratioIn((isWhole ? undefined : later.find((reads) => reads.length > 0)) ?? [whole.after]),
-  ];
-  return from === null || to === null ? null : ((to - from) * sumOf(was, readsOf)) / readsOf(whole.before);
+  const added = families.flatMap((family) => (family.before ? [] : (family.after ?? [])));
+  const renamed = ratioIn(added.length > 0 ? added : [whole.after]);
+  // Family by family, since a fix can change how the reads are shared among them.
+  const hits = (own.length > 0 ? own : [whole]).map(({ before: was, after: is }) => {
+    const [from, to] = [was ? ratioOf(was) : null, is ? ratioOf(is) : renamed];
+    return !was || from === null || to === null ? null : (to - from) * readsOf(was);
+  });
+  const total = sumIfKnown(hits);
+  return total === null ? null : total / readsOf(whole.before);
 }
 
 function gained(measure: Measure, finding: Finding, before: Report, after: Report): number | null {
