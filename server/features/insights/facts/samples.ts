@@ -1,6 +1,6 @@
 import { seededRandom } from "@/lib/random";
 import { sumOf } from "@/lib/sum";
-import type { Entry } from "@/server/features/insights/key-states/entry";
+import { type Entry, LONG_AGO_MS } from "@/server/features/insights/key-states/entry";
 
 /** Longer names are left out of the samples. */
 export const MAX_SAMPLED_NAME_BYTES = 1024;
@@ -19,6 +19,9 @@ export interface SampledRead {
   wasAbsent: boolean;
   entry: Readonly<Entry>;
 }
+
+/** Its key is absent, and nothing has written it. */
+export const isUnfilled = ({ entry }: SampledRead) => entry.writtenAtMs === LONG_AGO_MS && !entry.mayExist;
 
 /** A key that was stored at the start, or written since. */
 export interface SampledKey {

@@ -1,6 +1,7 @@
 import { hasCode } from "@/lib/errors";
 import { formatCount, plural } from "@/lib/format";
 import type { Listing } from "@/server/features/insights/key-states/listing";
+import { abortAfter } from "@/server/features/insights/time-budget";
 import type { Database } from "@/server/redis/database";
 import type { Notes } from "./notes";
 import type { StoredKeys } from "./stored-keys";
@@ -8,11 +9,7 @@ import type { StoredKeys } from "./stored-keys";
 /** The time that each scan before the start of a recording may take. */
 export const SCAN_BUDGET_MS = 8000;
 
-export function withScanBudget(signal: AbortSignal): AbortSignal {
-  const budget = new AbortController();
-  setTimeout(() => budget.abort(), SCAN_BUDGET_MS).unref();
-  return AbortSignal.any([signal, budget.signal]);
-}
+export const withScanBudget = (signal: AbortSignal) => abortAfter(SCAN_BUDGET_MS, signal);
 
 interface ScanOptions {
   paced: boolean;

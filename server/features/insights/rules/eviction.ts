@@ -10,6 +10,7 @@ import {
   examplesOf,
   heldBytesOf,
   listFamilies,
+  MAX_CLIENTS,
   percent,
   type Rule,
   shareOf,
@@ -23,7 +24,6 @@ import { between, gainOf, mayMemoryHelp, savedByPolicy, savedByTwiceTheMemory } 
 const MIN_EVICTIONS = 20;
 /** Every full cache evicts. From this share of reads on, the misses are worth a note; and from that, a change. */
 export const EVICTED_SHARE = { noted: 0.02, harmful: 0.05 };
-const MAX_CLIENTS = 5;
 
 export const isEvicting = ({ server }: Evidence) => (server?.evicted ?? 0) >= MIN_EVICTIONS;
 const appReads = ({ reads, blame }: Cache) => reads - blame.batchJob;

@@ -42,7 +42,7 @@ const rankOf = ({ severity }: Finding) => SEVERITIES.indexOf(severity);
 /** Lost writes and lost jobs come before any gain. */
 const pointsOf = ({ kind, effect, gain }: Judgement) =>
   kind === "writes-refused" || (effect === 1 && !gain.hitRatio) ? 2 : (gain.hitRatio?.likely ?? 0);
-const bytesOf = ({ gain }: Judgement) => gain.bytes?.likely ?? 0;
+const freedBytesOf = ({ gain }: Judgement) => gain.bytes?.likely ?? 0;
 
 /** By severity, then causes before the rest, then by what the fix would gain. */
 export function findAll(evidence: Evidence): Finding[] {
@@ -75,7 +75,7 @@ export function findAll(evidence: Evidence): Finding[] {
         rankOf(a.finding) - rankOf(b.finding) ||
         a.tier - b.tier ||
         b.points - a.points ||
-        bytesOf(b.finding) - bytesOf(a.finding) ||
+        freedBytesOf(b.finding) - freedBytesOf(a.finding) ||
         b.finding.effect - a.finding.effect,
     )
     .map(({ finding }) => finding);

@@ -10,6 +10,7 @@ import { gainOf, type Saving, sumRanges } from "./gains";
 
 const MAX_SUBJECTS = 5;
 const MAX_EXAMPLES = 3;
+export const MAX_CLIENTS = 5;
 /** Fewer misses than this prove nothing. One cause may be spread over several small families. */
 export const MIN_MISSES = 15;
 const MIN_FAMILY_MISSES = 5;

@@ -8,6 +8,7 @@ import {
   examplesOf,
   listCaches,
   listFamilies,
+  MAX_CLIENTS,
   namesAsExamples,
   percent,
   type Rule,
@@ -20,7 +21,6 @@ import { between, ifRepeated, nearly, prevents, REPEATS } from "./gains";
 // Causes that make an app rebuild values that it has built already.
 
 const MIN_COPIES = 5;
-const MAX_CLIENTS = 5;
 
 export const uncachedNull: Rule = (evidence) => {
   // A stored null that is rebuilt is always a fault. A few requests for rows that do not exist are not.

@@ -11,6 +11,7 @@ import { type NamedProbe, SeededStack } from "@/lib/lru/seeded-stack";
 import type { Observed } from "@/lib/lru/server-curve";
 import { MAX_PROBED_KEYS, PROBED_KEYS, type Sizing } from "@/lib/schemas/sizing";
 import { sum, sumOf } from "@/lib/sum";
+import { abortAfter } from "@/server/features/insights/time-budget";
 import { dbSize } from "@/server/redis/count-keys";
 import type { Database } from "@/server/redis/database";
 import { KeyProbes } from "./key-probes";
@@ -38,12 +39,6 @@ export interface ProbingOptions {
 /** At least 1, also where DBSIZE is refused. */
 const sizeOf = async (database: Database) =>
   1 + sumOf(await Promise.all((await database.primaries()).map(dbSize)), (size) => size ?? 0);
-
-function within(ms: number, ...signals: AbortSignal[]): AbortSignal {
-  const budget = new AbortController();
-  setTimeout(() => budget.abort(), ms).unref();
-  return AbortSignal.any([budget.signal, ...signals]);
-}
 
 /**
  * Learns from the stored keys what a recording is too short to see. With MONITOR, one sample seeds the model.
@@ -124,7 +119,7 @@ export class Probing {
       await sleep(waitMs, undefined, { signal }).catch(() => {});
       this.sample = undefined;
       await this.excusing(async () => {
-        const budget = within(signal.aborted ? LAST_BUDGET_MS : BUDGET_MS);
+        const budget = abortAfter(signal.aborted ? LAST_BUDGET_MS : BUDGET_MS);
         const [keys, atReads] = await this.counting(() => sample.askAgain(budget));
         const reads = atReads - this.drawnAtReads;
         const [fates, order] = [fatesOf(keys, policy), new EvictionOrder(keys, policy, memory)];
@@ -177,7 +172,7 @@ export class Probing {
       for (const [at, database] of databases.entries()) {
         const share = Math.max(MIN_DATABASE_SHARE, (sizes[at] ?? 0) / sum(sizes));
         const budgetMs = Math.max(LAST_BUDGET_MS, share * BUDGET_MS);
-        await sample.draw(database, Math.ceil(share * count), budgetMs, within(budgetMs, signal));
+        await sample.draw(database, Math.ceil(share * count), budgetMs, abortAfter(budgetMs, signal));
       }
     };
     await this.excusing(async () => {

@@ -1,5 +1,5 @@
 import type { Family } from "@/server/features/insights/facts/families";
-import { LONG_AGO_MS } from "@/server/features/insights/key-states/entry";
+import { isUnfilled } from "@/server/features/insights/facts/samples";
 import { groupBy } from "./parts";
 import { findTwin, type Twin } from "./twins";
 import { findUniquePart, hasTokenIds, type UniquePart } from "./unique-part";
@@ -36,7 +36,7 @@ export function readNames(
   const { sampledReads, storedKeys, writtenKeys } = family.tally;
   const reads = sampledReads.items.toSorted((a, b) => a.atMs - b.atMs);
   const namesOf = (items: { name: string }[], count: number) => items.slice(0, count).map(({ name }) => name);
-  const unfilled = reads.filter(({ entry }) => entry.writtenAtMs === LONG_AGO_MS && !entry.mayExist);
+  const unfilled = reads.filter(isUnfilled);
   const stored = namesOf(storedKeys.items, JUDGED_NAMES);
   // The overflow is no one family, and its names have nothing in common.
   const isNamed = family.glob !== null;

@@ -1,8 +1,7 @@
 import { isWithinEdits } from "@/lib/edits";
 import { VALUE_KINDS } from "@/server/features/insights/commands/value-kinds";
 import type { Family } from "@/server/features/insights/facts/families";
-import type { SampledKey, SampledRead } from "@/server/features/insights/facts/samples";
-import { LONG_AGO_MS } from "@/server/features/insights/key-states/entry";
+import { isUnfilled, type SampledKey, type SampledRead } from "@/server/features/insights/facts/samples";
 import { groupBy } from "./parts";
 
 /*
@@ -67,7 +66,6 @@ const keysOf = ({ tally }: Family) => [...tally.storedKeys.items, ...tally.writt
 /** The share of its keys that the samples hold. */
 const coverage = (family: Family) =>
   keysOf(family).length / Math.max(1, family.tally.counts.heldKeys + family.tally.writtenKeys.seen);
-const isUnfilled = ({ entry }: SampledRead) => entry.writtenAtMs === LONG_AGO_MS && !entry.mayExist;
 
 /** Values are written to it, and hardly read. */
 function isUnreadStore({ tally: { counts, valueKinds } }: Family): boolean {
